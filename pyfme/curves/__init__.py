@@ -1,0 +1,1 @@
+"""What users bring, turned into `Curves`: checks, coercion and files."""

@@ -1,0 +1,79 @@
+"""Passes over the rows of an array that may be far larger than memory."""
+
+import os
+from collections.abc import Callable, Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+
+from pyfme._common import Array
+
+Result = TypeVar("Result")
+
+# Numbers in one block: small enough that its centred copy stays in the processor's cache.
+BLOCK_SIZE = 2**19
+
+
+def is_dask(values: Any) -> bool:
+    return type(values).__module__.startswith("dask.array")
+
+
+def map_blocks(function: Callable[[Array], Result], values: Any) -> Iterator[Result]:
+    """Yield `function(block)` for consecutive blocks of rows, as float64, in order.
+
+    `function` must not write to its block. On a Dask array it runs on the workers, a few chunks
+    at a time, and only its results come back.
+    """
+    if is_dask(values):
+        import dask
+
+        chunks = values.rechunk({1: -1}).to_delayed().ravel()
+        wave = _dask_wave()
+        for first in range(0, len(chunks), wave):
+            tasks = [dask.delayed(_map_chunk)(function, c) for c in chunks[first : first + wave]]
+            for results in dask.compute(*tasks):
+                yield from results
+        return
+    step = max(1, BLOCK_SIZE // values.shape[1])
+    for first in range(0, values.shape[0], step):
+        yield function(np.asarray(values[first : first + step], dtype=float))
+
+
+def _map_chunk(function: Callable[[Array], Result], chunk: Array) -> list[Result]:
+    return list(map_blocks(function, chunk))
+
+
+def _dask_wave() -> int:
+    """How many chunks to have in flight: one for each thread that can work on them."""
+    try:
+        from distributed import get_client
+
+        return max(1, sum(get_client().nthreads().values()))
+    except (ImportError, ValueError):
+        return os.cpu_count() or 1
+
+
+def stack_blocks(function: Callable[[Array], Array], values: Any) -> Array:
+    """Apply a row-by-row `function` to all of `values`."""
+    result = np.empty(0)
+    first = 0
+    for part in map_blocks(function, values):
+        if first == 0:
+            result = np.empty((values.shape[0], *part.shape[1:]), dtype=part.dtype)
+        result[first : first + len(part)] = part
+        first += len(part)
+    return result
+
+
+def sum_blocks(function: Callable[[Array], tuple[Array, ...]], values: Any) -> list[Array]:
+    """Add up each of the arrays that `function` returns for a block."""
+    parts = map_blocks(function, values)
+    totals = [np.array(part) for part in next(parts)]
+    for more in parts:
+        for total, part in zip(totals, more, strict=True):
+            total += part
+    return totals
+
+
+def take_rows(values: Any, rows: Array) -> Array:
+    return np.asarray(values[rows], dtype=float)

@@ -1,0 +1,135 @@
+"""The `Curves` type."""
+
+import copy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pyfme._common import Array, require_memory
+from pyfme.curves.checks import checked_grid, checked_labels, checked_values, sorted_columns
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Curves:
+    """Curves measured on a common grid.
+
+    Parameters
+    ----------
+    values : array of shape (n, L)
+        One curve a row, with NaN where a value is missing. A 1-D array is one curve. Large
+        arrays, `np.memmap` and Dask arrays are read in blocks and are not copied.
+    grid : array of shape (L,), optional
+        Where each column was measured; it may be uneven. An unsorted grid is sorted, with its
+        columns. The default is the midpoints of L equal cells of the domain.
+    domain : (start, end), optional
+        The interval that integrals run over. The default is the range of the grid, plus one step
+        if periodic, or (0, 1) if there is no grid.
+    periodic : bool, default False
+        Whether the end of the domain joins its start, as in a gait cycle.
+    labels : sequence of length n, optional
+        The subject of each curve.
+    name, grid_name : str, optional
+        What was measured and along what, with units. They label the axes of plots.
+    """
+
+    def __init__(
+        self,
+        values: Any,
+        grid: Any = None,
+        domain: Any = None,
+        periodic: bool = False,
+        *,
+        labels: Any = None,
+        name: str | None = None,
+        grid_name: str | None = None,
+    ) -> None:
+        if not isinstance(periodic, bool | np.bool_):
+            raise ValueError(f"periodic must be True or False, got {periodic!r}.")
+        values = checked_values(values)
+        self._grid, order = checked_grid(grid, values.shape, domain, bool(periodic))
+        self._values = values if order is None else sorted_columns(values, order)
+        self._labels = checked_labels(labels, values.shape[0])
+        self.name = name
+        self.grid_name = grid_name
+        # What a fit must know to tell whether the columns of later curves line up with these.
+        self._grid_given = grid is not None
+        self._reordered = order is not None
+        self._column_names: tuple[str, ...] | None = None
+
+    @property
+    def values(self) -> Any:
+        """(n, L), read-only, in the order of `grid`."""
+        return self._values
+
+    @property
+    def grid(self) -> Array:
+        return self._grid.points
+
+    @property
+    def domain(self) -> tuple[float, float]:
+        return self._grid.domain
+
+    @property
+    def periodic(self) -> bool:
+        return self._grid.periodic
+
+    @property
+    def weights(self) -> Array:
+        """(L,) quadrature weights: `values @ weights` integrates each curve over the domain."""
+        return self._grid.weights
+
+    @property
+    def labels(self) -> Array | None:
+        return self._labels
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._values.shape
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if not isinstance(self._values, np.ndarray):
+            require_memory(self._values.size, "Loading these curves", "Take fewer rows at a time.")
+        values = np.asarray(self._values, dtype=dtype)
+        return values.copy() if copy else values
+
+    def __getitem__(self, rows: Any) -> "Curves":
+        """The curves at these row positions. One position gives `Curves` of length 1."""
+        if isinstance(rows, tuple):
+            whole = len(rows) == 2 and (
+                rows[1] is Ellipsis or (isinstance(rows[1], slice) and rows[1] == slice(None))
+            )
+            if not whole:
+                raise IndexError("Curves are indexed by row. For columns, use curves.values.")
+            rows = rows[0]
+        if not isinstance(rows, slice):
+            rows = np.atleast_1d(np.arange(len(self))[rows])
+        labels = None if self._labels is None else self._labels[rows]
+        return self._with_values(self._values[rows], labels)
+
+    def _with_values(self, values: Any, labels: Array | None) -> "Curves":
+        """Other curves on this grid, with these names."""
+        other = copy.copy(self)
+        if isinstance(values, np.ndarray):
+            values = values.view()
+            values.flags.writeable = False
+        other._values, other._labels = values, labels
+        return other
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A wide table: one row a subject, one column a grid point."""
+        import pandas as pd
+
+        index = None if self._labels is None else pd.Index(list(self._labels))
+        columns = pd.Index(self.grid, name=self.grid_name)
+        return pd.DataFrame(np.array(self), index=index, columns=columns)
+
+    def __repr__(self) -> str:
+        name = f"{self.name!r}, " if self.name else ""
+        start, end = self.domain
+        shape = f"{self.shape[0]} curves × {self.shape[1]} points"
+        return f"Curves({name}{shape} on [{start:g}, {end:g}]{', periodic' * self.periodic})"

@@ -1,0 +1,1 @@
+"""R and fda objects, and fdapace, from Python."""
