@@ -1,0 +1,94 @@
+"""Input checks, intercept and prediction for any estimator of a linear slope."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted
+
+from pyfme._common import Array, one_thread, require_memory
+from pyfme.curves.blocks import stack_blocks
+from pyfme.curves.checks import refuse_infinities
+from pyfme.curves.container import Curves
+from pyfme.curves.grid import Grid
+from pyfme.curves.study import as_response, as_study, response_values
+from pyfme.estimators import layout
+
+
+class LinearBaseline(RegressorMixin, BaseEstimator, ABC):
+    """A subclass supplies the slope, from curves and a response that are already checked."""
+
+    _accepts_missing = False
+    _parameter_constraints: dict[str, Any] = {}  # noqa: RUF012
+
+    @abstractmethod
+    def _fit_slope(self, curves: Curves, response: Array, response_grid: Grid | None) -> Array:
+        """The slope, (L,) or (L_response, L), for curves and a response that are not centred."""
+
+    def fit(self, W: Any, y: Any) -> Self:
+        """Fit the slope of `y`, a vector or curves, on the curves `W`."""
+        if self._parameter_constraints:
+            self._validate_params()
+        study = as_study(W, y)
+        n, size = study.curves.shape
+        require_memory(5.0 * n * size, type(self).__name__, "Fit it on fewer subjects.")
+        response = response_values(study.response)
+        answered = layout.answered_rows(response)
+        values = self._usable(np.asarray(study.curves, dtype=float))[answered]
+        if len(values) < 4:
+            raise ValueError(
+                f"Found {len(values)} sample(s) with a response. A slope needs 4 or more curves."
+            )
+        mean = np.nanmean(values, axis=0)
+        if np.nanmax(np.abs(values - mean)) <= 1e-14 * np.abs(mean).max():
+            raise ValueError(
+                f"All {n} curves are the same, so no slope can be fitted. Check the columns."
+            )
+        layout.describe_grid(self, study.curves)
+        layout.describe_response(self, study.response)
+        grid = study.response._grid if isinstance(study.response, Curves) else None
+        curves = study.curves._with_values(values, None)
+        with one_thread():
+            self.coef_ = self._fit_slope(curves, response[answered], grid)
+        self.intercept_ = response[answered].mean(axis=0) - self.coef_ @ (curves.weights * mean)
+        self.n_missing_response_ = int(n - answered.sum())
+        return self
+
+    def predict(self, W: Any, *, error_free: bool = False) -> Array:
+        """The response for new curves: (n,), or (n, L_response)."""
+        check_is_fitted(self, "coef_")
+        curves = layout.on_fitted_grid(W, self)
+        return self._apply_slope(curves) if error_free else self._predict_noisy(curves)
+
+    def score(self, W: Any, y: Any) -> float:
+        """R² of the prediction, pooled over the grid of a curve response."""
+        predicted = self.predict(W)
+        response = as_response(y, layout.on_fitted_grid(W, self))
+        return layout.score_prediction(response, predicted, self)
+
+    def _predict_noisy(self, curves: Curves) -> Array:
+        return self._apply_slope(curves)
+
+    def _apply_slope(self, curves: Curves) -> Array:
+        weighted = (self.coef_ * curves.weights).T
+        return self.intercept_ + stack_blocks(
+            lambda block: self._usable(block, complete=True) @ weighted, curves.values
+        )
+
+    def _usable(self, values: Array, complete: bool = False) -> Array:
+        refuse_infinities(values)
+        if (complete or not self._accepts_missing) and np.isnan(values).any():
+            raise ValueError(
+                f"{type(self).__name__} needs complete curves here, and {np.isnan(values).sum()} "
+                "values are missing (NaN). CalibratedRegression handles missing values."
+            )
+        return values
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = self._accepts_missing
+        tags.target_tags.multi_output = True
+        # Independent columns, which scikit-learn's checks score on, are not curves.
+        tags.regressor_tags.poor_score = True
+        return tags

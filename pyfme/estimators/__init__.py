@@ -1,0 +1,1 @@
+"""The scikit-learn classes. They join the input, separation and slope layers."""
