@@ -1,0 +1,119 @@
+"""What a separation of signal from error consists of, whichever method made it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyfme._common import Array
+from pyfme.curves.grid import Grid
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """Centred curves times `weights` (L, r) predict the scores, with this (r, r) `uncertainty`."""
+
+    weights: Array
+    uncertainty: Array
+
+
+@dataclass(frozen=True)
+class BinnedModel:
+    """The covariance as `ΘΘ' + Ψ` over p bins; it predicts missing values and starts refits.
+
+    `loadings` is Θ at every point, (L, r); `error` is Ψ, (p, p), including `floor` on its
+    diagonal; `scatter`, (p,), is the variance of the error about its bin's average; `detail`,
+    (r,), is how much of each loading was taken from the data beyond `basis_size` splines.
+    """
+
+    loadings: Array
+    error: Array
+    scatter: Array
+    bandwidth: float
+    floor: float
+    basis_size: int
+    detail: Array
+
+
+@dataclass(frozen=True)
+class RankEvidence:
+    """What one of the paper's rank rules saw. Arrays run over ranks 1, 2, …, along the last axis.
+
+    Attributes
+    ----------
+    rule : {"subgrid", "essential"}
+    rank : int
+    scree : array of shape (B, M)
+        The least squared misfit outside the band, f(j), on each subgrid.
+    cutoff : array of shape (B, M)
+        What f(j) was compared with.
+    votes : array of shape (M,)
+        How many subgrids first passed the cut-off at each rank.
+    condition_numbers : array of shape (M,), or None
+        Of the completion on the whole grid; the essential rule only.
+    """
+
+    rule: str
+    rank: int
+    scree: Array
+    cutoff: Array
+    votes: Array
+    condition_numbers: Array | None
+
+
+@dataclass(frozen=True)
+class Separation:
+    """Signal and error of a sample of curves.
+
+    `method` is "likelihood", "completion" or "principal" (leading principal components, taken
+    when the error predicts the response). The error covariance is that of the curves less
+    `EE'` inside the band, where E is `explained`. `for_slope` is the calibration that a slope is
+    fitted on, where that is not the best one. `doubtful` says that the curves themselves fit the
+    model poorly, and `tried` is the table of `search.Selection`.
+    """
+
+    method: str
+    grid: Grid
+    mean: Array
+    variance: Array
+    eigenvalues: Array
+    eigenfunctions: Array
+    calibration: Calibration
+    error_variance: Array
+    explained: Array
+    bandwidth: float
+    binned: BinnedModel
+    n_curves: int
+    n_missing: int
+    converged: bool
+    warnings: tuple[str, ...]
+    doubtful: bool = False
+    for_slope: Calibration | None = None
+    tried: Array | None = None
+    rank_evidence: RankEvidence | None = None
+
+    @property
+    def rank(self) -> int:
+        return len(self.eigenvalues)
+
+    @property
+    def error_share(self) -> float:
+        error = self.grid.weights @ self.error_variance
+        return float(error / (error + self.eigenvalues.sum()))
+
+
+def eigen_coordinates(loadings: Array, grid: Grid) -> tuple[Array, Array, Array]:
+    """Eigenvalues and eigenfunctions (r, L) of `ΘΘ'` as an operator on the domain.
+
+    The third result, (r, r), turns a row of coefficients of Θ into a row of scores.
+    """
+    root = np.sqrt(grid.weights)[:, None]
+    left, singular, right = np.linalg.svd(root * loadings, full_matrices=False)
+    signs = fixed_signs(left)
+    return singular**2, (left * signs / root).T, right.T * singular * signs
+
+
+def fixed_signs(vectors: Array) -> Array:
+    """Signs that make each column positive where it first nears its largest size."""
+    sizes = np.abs(vectors)
+    first = np.argmax(sizes >= 0.9 * sizes.max(axis=0), axis=0)
+    return np.where(vectors[first, np.arange(vectors.shape[1])] < 0, -1.0, 1.0)

@@ -1,0 +1,88 @@
+"""Predicted scores of the true curves, with their uncertainty."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pyfme._common import Array
+from pyfme.curves.blocks import map_blocks
+from pyfme.curves.checks import refuse_infinities
+from pyfme.separation.bins import Bins
+from pyfme.separation.gaps import fill_gaps, refuse_empty_curves
+from pyfme.separation.result import Calibration, Separation
+
+
+@dataclass(frozen=True)
+class Scores:
+    """`values` (n, r) predict scores whose variances are `eigenvalues`.
+
+    `uncertainty` is the covariance of their error: (1, r, r) if all curves share it, and
+    (n, r, r) if some have gaps.
+    """
+
+    values: Array
+    uncertainty: Array
+    eigenvalues: Array
+
+    def take(self, rows: Array) -> "Scores":
+        uncertainty = self.uncertainty if len(self.uncertainty) == 1 else self.uncertainty[rows]
+        return Scores(self.values[rows], uncertainty, self.eigenvalues)
+
+
+def calibrated_scores(
+    values: Any, separation: Separation, calibration: Calibration | None = None
+) -> Scores:
+    calibration = calibration or separation.calibration
+    weights, rank = calibration.weights, calibration.weights.shape[1]
+    measure = Bins(separation.grid, len(separation.binned.error)).total(weights.T).T
+
+    def score(block: Array) -> tuple[Array, Array | None]:
+        centred = block - separation.mean
+        if np.isfinite(centred.sum()):
+            return centred @ weights, None
+        refuse_infinities(block)
+        refuse_empty_curves(block)
+        if separation.method == "completion":
+            raise missing_values_error(int(np.isnan(block).sum()))
+        left_open = fill_gaps(centred, separation.grid, separation.binned, measure)
+        return centred @ weights, left_open
+
+    parts = list(map_blocks(score, values))
+    uncertainty = calibration.uncertainty[None]
+    if any(left_open is not None for _, left_open in parts):
+        uncertainty = uncertainty + np.concatenate(
+            [np.zeros((len(part), rank, rank)) if more is None else more for part, more in parts]
+        )
+    return Scores(np.concatenate([part for part, _ in parts]), uncertainty, separation.eigenvalues)
+
+
+def exact_scores(values: Any, separation: Separation) -> Scores:
+    """Scores of curves without error. A gap is closed with the signal that fits the rest."""
+    functions, weights = separation.eigenfunctions, separation.grid.weights
+
+    def score(block: Array) -> Array:
+        refuse_infinities(block)
+        centred = block - separation.mean
+        scores = centred @ (functions * weights).T
+        for row in np.flatnonzero(np.isnan(scores[:, 0])):
+            root = np.sqrt(weights) * ~np.isnan(centred[row])
+            scores[row], _, rank, _ = np.linalg.lstsq(
+                (functions * root).T, np.nan_to_num(centred[row]) * root, rcond=1e-3
+            )
+            if rank < separation.rank:
+                raise ValueError(
+                    f"A curve with {np.count_nonzero(root)} of {len(root)} values has too little "
+                    f"left to fix {separation.rank} scores. Predict it with error_free=False."
+                )
+        return scores
+
+    scores = np.concatenate(list(map_blocks(score, values)))
+    return Scores(scores, np.zeros((1, separation.rank, separation.rank)), separation.eigenvalues)
+
+
+def missing_values_error(count: int) -> ValueError:
+    return ValueError(
+        f"The curves have missing values ({count} NaN), which the paper's completion and its "
+        "rank rules do not support. Use method='likelihood', with rank='auto' or a number."
+    )

@@ -1,0 +1,120 @@
+"""The choice of rank, band and smoothness, by a local search on BIC."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from pyfme._common import Array
+from pyfme.separation.band import largest_rank
+from pyfme.separation.bins import Bins
+from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
+
+WIDEST_BAND = 0.25
+_HIGHEST_RANK = 12
+_BASIS_SIZES = (6, 8, 10, 12, 15, 19, 24)
+
+
+class Choice(NamedTuple):
+    rank: int
+    bandwidth: float
+    basis_size: int
+
+
+@dataclass(frozen=True)
+class Selection:
+    """The best model; `tried` has a row (rank, bandwidth, basis size, BIC, converged) a model."""
+
+    choice: Choice
+    fit: FactorFit
+    tried: Array
+    band_at_limit: bool
+    rank_at_limit: bool
+
+
+def select_model(
+    covariance: Array, n: int, bins: Bins, rank: int | None, bandwidth: float | None
+) -> Selection:
+    """Choose whichever of `rank` and `bandwidth` is None, and the number of splines."""
+    return _Search(covariance, n, bins, rank, bandwidth).run()
+
+
+class _Search:
+    def __init__(
+        self, covariance: Array, n: int, bins: Bins, rank: int | None, bandwidth: float | None
+    ) -> None:
+        self.covariance, self.n, self.bins = covariance, n, bins
+        self.rank, self.bandwidth = rank, bandwidth
+        steps = np.arange(int(min(WIDEST_BAND / bins.step + 1e-9, bins.count / 4)) + 1)
+        widths = np.round(steps * bins.step, 12).tolist() if bandwidth is None else [bandwidth]
+        self.bands = {width: bins.band(width) for width in widths}
+        self.room = {width: largest_rank(band) for width, band in self.bands.items()}
+        self.widths = [width for width in widths if self.room[width] >= (rank or 1)]
+        self.sizes = [size for size in _BASIS_SIZES if size <= 0.8 * bins.count] + [bins.count]
+        self.bases: dict[int, Array] = {}
+        self.fits: dict[Choice, tuple[float, FactorFit]] = {}
+
+    def run(self) -> Selection:
+        best = self._first_guess()
+        while (better := self._better_neighbour(best)) is not None:
+            best = better
+        tried = [(*choice, bic, fit.converged) for choice, (bic, fit) in sorted(self.fits.items())]
+        return Selection(
+            best,
+            self.fits[best][1],
+            np.array(tried, dtype=float),
+            band_at_limit=self.bandwidth is None and 0 < best.bandwidth == self.widths[-1],
+            rank_at_limit=self.rank is None and best.rank == self._highest_rank(best.bandwidth),
+        )
+
+    def _highest_rank(self, bandwidth: float) -> int:
+        return self.rank or max(1, min(self.room[bandwidth], _HIGHEST_RANK, self.n // 3))
+
+    def _model(self, choice: Choice) -> FactorModel:
+        size = choice.basis_size
+        if size not in self.bases:
+            self.bases[size] = self.bins.average(self.bins.smooth_basis(size).T).T
+        return FactorModel(choice.rank, self.bands[choice.bandwidth], self.bases[size])
+
+    def _first_guess(self) -> Choice:
+        """Start from a generous band: a narrow one passes off local error as many components."""
+        width = min(self.widths, key=lambda width: abs(width - 0.11))
+        rank = self.rank or min(self._highest_rank(width), 7)
+        size = min((s for s in self.sizes if s >= max(rank + 2, 15)), default=self.sizes[-1])
+        values, vectors = np.linalg.eigh(self.covariance)
+        rest = vectors**2 @ np.minimum(values, values[-rank - 1])
+        choice = Choice(rank, width, size)
+        rough = fit_factors(self.covariance, self.n, self._model(choice), np.diag(rest), steps=4)
+        if self.rank is None:
+            strengths = np.maximum(rough.strengths[:rank], 1)
+            gains = self.n * (strengths - 1 - np.log(strengths))
+            choice = choice._replace(rank=max(1, int(np.sum(gains > 4 * size * np.log(self.n)))))
+        self._bic(choice, rough.error, np.inf)
+        return choice
+
+    def _bic(self, choice: Choice, start: Array, to_beat: float) -> float:
+        model = self._model(choice)
+        penalty = np.log(self.n) * model.n_parameters
+        fit = fit_factors(self.covariance, self.n, model, start, to_beat=to_beat - penalty)
+        self.fits[choice] = (fit.deviance + penalty, fit)
+        return fit.deviance + penalty
+
+    def _better_neighbour(self, best: Choice) -> Choice | None:
+        bic, fit = self.fits[best]
+        for choice in self._neighbours(best):
+            if choice not in self.fits and self._bic(choice, fit.error, bic) < bic:
+                return choice
+        return None
+
+    def _neighbours(self, best: Choice) -> Iterator[Choice]:
+        width, size = self.widths.index(best.bandwidth), self.sizes.index(best.basis_size)
+        moves = [(0, -1, 0), (0, 0, -1), (0, 0, 1), (0, 0, -2), (0, 1, 0), (1, 0, 0), (-1, 0, 0)]
+        for more_rank, wider, finer in [*moves, (-1, 1, 0), (1, -1, 0)]:
+            if 0 <= width + wider < len(self.widths) and 0 <= size + finer < len(self.sizes):
+                choice = Choice(
+                    best.rank + more_rank, self.widths[width + wider], self.sizes[size + finer]
+                )
+                highest = min(self._highest_rank(choice.bandwidth), choice.basis_size)
+                if (self.rank or 1) <= choice.rank <= highest:
+                    yield choice

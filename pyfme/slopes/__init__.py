@@ -1,0 +1,1 @@
+"""From calibrated scores and a response to coefficients and their uncertainty."""

@@ -1,0 +1,89 @@
+"""Regression coefficients, averaged over ridge priors by their evidence.
+
+A component that is well determined keeps its least-squares coefficient, to within O(1/n). One
+with little variance is drawn to zero, so a spurious or trailing component cannot swamp the slope.
+
+Under the prior b ~ N(0, g σ² T), with T diagonal, let T½D'DT½ = V diag(s) V' and c = V'T½D'y.
+The posterior mean is T½V diag(g / (1 + g s)) c. With σ² integrated out, the log evidence is
+−½ Σ log(1 + g s) − (ν/2) log(y'y − Σ c² g / (1 + g s)). So one small eigenproblem for each
+shape T serves every strength g and every column of the response.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from pyfme._common import Array
+
+# Ratios of explained to residual variance. The prior is flat in their root up to 1, then in
+# their logarithm.
+_RATIOS = np.exp(np.arange(-9.0, 34.0, 0.75))
+_LOG_PRIOR = 0.5 * np.log(_RATIOS / (1 + _RATIOS))
+_LOG_PRIOR -= logsumexp(_LOG_PRIOR)
+# The slope may stop before any component with less than this share of the first's variance.
+_WEAK = 0.05
+POWERS = (0.0, 0.5, 1.0)
+
+
+@dataclass(frozen=True)
+class Shrunk:
+    """For m response columns: `coefficients` (k, m); `log_evidence` and `freedom` (effective
+    parameters), (m,); and `bias`, (m, k, k), the covariance that the prior expects of the
+    error that shrinking makes."""
+
+    coefficients: Array
+    log_evidence: Array
+    freedom: Array
+    bias: Array
+
+
+def prior_shapes(eigenvalues: Array) -> Array:
+    """(shapes, r) prior variances: powers of the eigenvalues, whole or cut at a weak component."""
+    relative = eigenvalues / eigenvalues[0]
+    rank = len(relative)
+    ends = [rank, *np.flatnonzero(relative < _WEAK)]
+    return np.array([relative**power * (np.arange(rank) < end) for end in ends for power in POWERS])
+
+
+def shrink(
+    gram: Array, moment: Array, total: Array | None, freedom: float, shapes: Array
+) -> Shrunk:
+    """From D'D (k, k), D'y (k, m) and y'y (m,), with `freedom` rows left by what was projected out.
+
+    If `total` is None the residual variance is known to be 1.
+    """
+    roots = np.sqrt(shapes)
+    spectrum, vectors = np.linalg.eigh(roots[:, :, None] * gram * roots[:, None, :])
+    spectrum = np.maximum(spectrum, 0)
+    directions = roots[:, :, None] * vectors
+    projections = directions.swapaxes(1, 2) @ moment
+    projections *= (spectrum > 1e-15 * spectrum[:, -1:])[:, :, None]
+
+    usable = _RATIOS < (np.inf if total is not None else 100)
+    scale = freedom / np.maximum(spectrum.sum(axis=1), np.finfo(float).tiny ** 0.5)
+    strength = scale[:, None, None] * _RATIOS[usable, None]
+    stretch = 1 + strength * spectrum[:, None, :]
+    gain = strength / stretch
+    explained = gain @ projections**2
+    if total is None:
+        fit, noise = explained / 2, np.ones_like(explained)
+    else:
+        total = np.maximum(total, np.finfo(float).tiny ** 0.5)
+        left = np.maximum(1 - explained / total, 1e-14)
+        fit, noise = -freedom / 2 * np.log(left), left * total / freedom
+    log_weights = fit + (_LOG_PRIOR[usable] - np.log(stretch).sum(axis=2) / 2)[:, :, None]
+    peak = log_weights.max(axis=(0, 1))
+    weights = np.exp(log_weights - peak)
+    mass = weights.sum(axis=(0, 1))
+    weights /= mass
+
+    average_gain = gain.swapaxes(1, 2) @ weights
+    bias_sizes = (gain / stretch).swapaxes(1, 2) @ (weights * noise)
+    flat = directions.transpose(1, 0, 2).reshape(len(gram), -1)
+    return Shrunk(
+        coefficients=(directions @ (average_gain * projections)).sum(axis=0),
+        log_evidence=peak + np.log(mass / len(shapes)),
+        freedom=np.einsum("skm,sk->m", average_gain, spectrum),
+        bias=np.stack([(flat * size) @ flat.T for size in bias_sizes.reshape(flat.shape[1], -1).T]),
+    )
