@@ -1,0 +1,91 @@
+"""R's objects wherever they are: passed to an estimator, saved in a file, or shipped with fda."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pyfme.curves.container import Curves
+from rbridge._from_fd import from_fd, is_fd
+from rbridge._objects import labelled, plain
+from rbridge._serialized import parse
+from rbridge._session import call, from_r, is_r_object
+
+if TYPE_CHECKING:
+    from pyfme.datasets import Gait
+
+
+def convert(data: Any) -> Any:
+    """The converter that pyfme's estimators try on each input; None for what is not R's."""
+    if is_fd(data):
+        return _one_variable(data)
+    if not is_r_object(data):
+        return None
+    converted = labelled(from_r(data), _one_variable)
+    if converted is None:
+        raise TypeError(
+            "This R object holds no data that pyfme can read. Pass an fd, a matrix, a data frame, "
+            "a vector, or a list with Ly and Lt."
+        )
+    return converted
+
+
+def _one_variable(parts: Any) -> Curves:
+    curves = from_fd(parts)
+    if isinstance(curves, dict):
+        raise ValueError(
+            f"This fd holds {len(curves)} variables, {list(curves)}. "
+            f"Pass one of them, as in rbridge.from_fd(fd)[{next(iter(curves))!r}]."
+        )
+    return curves
+
+
+def read_r(path: str | os.PathLike[str], grid: Any = None) -> Any:
+    """Read an .rds or .RData file, without R. Code stored in the file is never run.
+
+    Parameters
+    ----------
+    path : path
+    grid : array of shape (L,), optional
+        Where to evaluate the file's `fd` objects; see `from_fd`.
+
+    Returns
+    -------
+    The object of an .rds file, or a dict of the objects of an .RData file. An `fd` or `fdSmooth`
+    comes as from `from_fd`, a vector as a Series, a matrix or data frame as a DataFrame, a larger
+    array as a NumPy array, a list as a dict or list, and code or an environment as None.
+    """
+    content = Path(path).read_bytes()
+    try:
+        node = parse(content)
+    except MemoryError:
+        raise
+    except Exception as error:  # a damaged file fails wherever the parser happens to be
+        raise ValueError(
+            f"{os.fspath(path)} is not an .rds or .RData file that can be read without R "
+            f"({type(error).__name__}: {error}). Save the curves alone with saveRDS(), and retry."
+        ) from error
+    return labelled(node, lambda parts: from_fd(parts, grid))
+
+
+def load_gait() -> "Gait":
+    """Hip and knee angles of 39 children over one gait cycle, from the installed fda."""
+    from pyfme.datasets import Gait
+
+    angles, (times, children, _) = plain(
+        from_r(call("fda", "function() list(fda::gait, unname(dimnames(fda::gait)))"))
+    )
+    hip, knee = (
+        Curves(
+            angles[:, :, index].T,
+            np.array(times, dtype=float),
+            (0, 1),
+            periodic=True,
+            labels=children,
+            name=f"{joint} angle (degrees)",
+            grid_name="fraction of the gait cycle",
+        )
+        for index, joint in enumerate(("hip", "knee"))
+    )
+    return Gait(hip, knee)
