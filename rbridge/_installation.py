@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 import shutil
 import subprocess
 import sys
@@ -15,7 +14,9 @@ RPY2_REQUIREMENTS = {
     "r": ["rpy2>=3.6,<3.6.7", "rpy2-rinterface<3.6.6", "rpy2-robjects<3.6.7"],
     "r-latest": ["rpy2>=3.6.7", "rpy2-rinterface>=3.6.7"],
 }
-CRAN = "https://cloud.r-project.org"
+# Rscript cannot ask for a mirror or offer a personal library, as R's console does.
+FIRST_MIRROR = "getCRANmirrors(local.only = TRUE)[1, 'URL']"
+OWN_LIBRARY = "dir.create(lib <- Sys.getenv('R_LIBS_USER'), FALSE, TRUE); .libPaths(lib)"
 
 
 def rscript() -> str | None:
@@ -72,7 +73,7 @@ def r_remedy() -> str:
 
 def rpy2_remedy(r: str) -> str:
     wanted = " ".join(f'"{line}"' for line in RPY2_REQUIREMENTS[rpy2_extra(r)])
-    pip = f"{shlex.quote(sys.executable)} -m pip install"
+    pip = f"{_quoted(sys.executable)} -m pip install"
     if (found := rpy2_version()) is None:
         return f"rpy2 is not installed; install the one for R {r} with: {pip} {wanted}"
     # A cached wheel may have been compiled against another R.
@@ -83,10 +84,21 @@ def rpy2_remedy(r: str) -> str:
 
 
 def package_remedy(name: str) -> str:
+    repository = f", repos = {FIRST_MIRROR}" if _holds("'@CRAN@' %in% getOption('repos')") else ""
+    library = f"{OWN_LIBRARY}; " if _holds("file.access(.libPaths()[1], 2) != 0") else ""
     return (
         f"The R package {name} is missing or does not load; install it with: "
-        f"Rscript -e \"install.packages('{name}', repos = '{CRAN}')\""
+        f"{_quoted(rscript() or 'Rscript')} -e \"{library}install.packages('{name}'{repository})\""
     )
+
+
+def _holds(condition: str) -> bool:
+    return ask_r(f"cat('', unname({condition}), sep = '\\n')") == "TRUE"
+
+
+def _quoted(program: str) -> str:
+    """Double quotes, because Windows knows no others."""
+    return f'"{program}"' if " " in program else program
 
 
 def rpy2_starts() -> bool:

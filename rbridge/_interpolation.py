@@ -15,12 +15,11 @@ def interpolate(grid: Grid, values: Array) -> tuple[Basis, Array]:
     """The basis on the grid's domain, and coefficients (functions, k) for `values` (L, k)."""
     steps = np.diff(grid.points)
     margins = (grid.points[0] - grid.domain[0], grid.domain[1] - grid.points[-1])
-    if grid.periodic:
-        if np.allclose(steps, grid.length / len(grid), rtol=TOLERANCE, atol=0):
-            return _fourier(grid, values)
-    elif len(grid) > 4 and steps.max() <= UNEVENNESS * steps.min():
-        if max(margins) <= 1.01 * steps.max():
-            return _spline(grid.domain, grid.points, values, order=4)
+    if grid.periodic and np.allclose(steps, grid.length / len(grid), rtol=TOLERANCE, atol=0):
+        return _fourier(grid, values)
+    gapless = steps.max() <= UNEVENNESS * steps.min() and max(margins) <= 1.01 * steps.max()
+    if gapless and len(grid) > 4 and not grid.periodic:
+        return _spline(grid.domain, grid.points, values, order=4)
     return _broken_line(grid, values, margins)
 
 

@@ -87,7 +87,7 @@ def from_r(data: Any) -> Node:
 
 
 def to_bytes(raw: Any) -> bytes:
-    return bytes(raw.memoryview())
+    return np.asarray(raw).tobytes()
 
 
 def to_r(value: Any) -> Any:
@@ -113,7 +113,7 @@ def to_r(value: Any) -> Any:
     elif array.dtype.kind == "b":
         vector = r.BoolSexpVector(flat.tolist())
     elif array.dtype.kind in "fiu":
-        vector = r.FloatSexpVector.from_memoryview(memoryview(flat.astype(float)))
+        vector = r.FloatSexpVector.from_memoryview(flat.astype(float).data)
     else:
         raise TypeError(f"Cannot pass {value!r} to R. Use numbers, text, arrays, lists or dicts.")
     return vector if array.ndim < 2 else r.baseenv["dim<-"](vector, r.IntSexpVector(array.shape))

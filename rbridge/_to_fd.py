@@ -50,7 +50,9 @@ def fd_parts(source: Any, what: str | None = None) -> dict[str, Any]:
     """What `to_fd` builds its result from, as plain dicts and arrays. Needs no R."""
     if not hasattr(source, "fit"):
         if what is not None:
-            raise ValueError(f"what={what!r} names a part of an estimator. Leave it out for curves.")
+            raise ValueError(
+                f"what={what!r} names a part of an estimator. Leave it out for curves."
+            )
         return _curves(as_curves(source))
     if not hasattr(source, "grid_"):
         raise ValueError(f"This {type(source).__name__} has no grid_. Pass a fitted estimator.")
@@ -59,14 +61,15 @@ def fd_parts(source: Any, what: str | None = None) -> dict[str, Any]:
     if what in ("quadratic_coef", "signal_covariance"):
         return _surface(grid, grid, values, what)
     if what in OF_REGRESSION and getattr(source, "response_grid_", None) is not None:
-        response = Grid(source.response_grid_, source.response_domain_)
+        response = source._response_template._grid
         if what == "coef":
             return _surface(grid, response, values.T, what)
         grid = response
     elif what == "intercept":
         raise ValueError("The intercept of a scalar response is a number: use model.intercept_.")
     labels = [f"PC{k + 1}" for k in range(len(values))] if what == "eigenfunctions" else [what]
-    return _curves(Curves(values, grid.points, grid.domain, grid.periodic, labels=labels, name=what))
+    curves = Curves(values, grid.points, grid.domain, grid.periodic, labels=labels, name=what)
+    return _curves(curves)
 
 
 def _part(model: Any, what: str) -> Array:
@@ -79,10 +82,14 @@ def _part(model: Any, what: str) -> Array:
     return np.asarray(part() if callable(part) else part, dtype=float)
 
 
-def _curves(curves: Curves) -> dict[str, Any]:
-    values = np.asarray(curves, dtype=float)
+def _complete(values: Array) -> Array:
     if not np.isfinite(values).all():
         raise ValueError("An fd cannot hold missing values. Fill them first, as denoise() does.")
+    return values
+
+
+def _curves(curves: Curves) -> dict[str, Any]:
+    values = _complete(np.asarray(curves, dtype=float))
     basis, coefs = interpolate(Grid(curves.grid, curves.domain, curves.periodic), values.T)
     unnamed = [f"reps {row + 1}" for row in range(len(curves))]
     fdnames = {
@@ -94,7 +101,7 @@ def _curves(curves: Curves) -> dict[str, Any]:
 
 
 def _surface(rows: Grid, columns: Grid, values: Array, name: str) -> dict[str, Any]:
-    row_basis, half = interpolate(rows, values)
+    row_basis, half = interpolate(rows, _complete(values))
     column_basis, coefs = interpolate(columns, half.T)
     return {
         "coefs": coefs.T,
