@@ -66,7 +66,7 @@ def from_fd(fd: Any, grid: Any = None) -> Curves | dict[str, Curves]:
     coefs = coefs.reshape(coefs.shape + (1,) * (3 - coefs.ndim))
     _warn_if_unbanded(basis, min([len(coefs), *degrees]))
 
-    n_curves, n_variables = coefs.shape[1], coefs.shape[2]
+    n_curves, n_variables = np.shape(coefs)[1:]
     names = _names(parts, 2, n_variables)
     if n_variables > 1 and (names is None or len(set(names)) < n_variables):
         names = [f"variable {number + 1}" for number in range(n_variables)]

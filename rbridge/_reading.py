@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
+from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
 from rbridge._from_fd import from_fd, is_fd
 from rbridge._objects import labelled, plain
@@ -28,7 +30,11 @@ def convert(data: Any) -> Any:
             "This R object holds no data that pyfme can read. Pass an fd, a matrix, a data frame, "
             "a vector, or a list with Ly and Lt."
         )
-    return converted
+    if isinstance(converted, dict) and "Ly" in converted:
+        return as_curves(converted)
+    # An unnamed vector goes by position, as an array does; 0, 1, 2, … would pass for row numbers.
+    unnamed = isinstance(converted, pd.Series) and isinstance(converted.index, pd.RangeIndex)
+    return converted.to_numpy() if unnamed and converted.dtype != "category" else converted
 
 
 def _one_variable(parts: Any) -> Curves:
@@ -63,8 +69,9 @@ def read_r(path: str | os.PathLike[str], grid: Any = None) -> Any:
         raise
     except Exception as error:  # a damaged file fails wherever the parser happens to be
         raise ValueError(
-            f"{os.fspath(path)} is not an .rds or .RData file that can be read without R "
-            f"({type(error).__name__}: {error}). Save the curves alone with saveRDS(), and retry."
+            f"{os.fspath(path)} is damaged, or is not an .rds or .RData file that can be read "
+            f"without R ({type(error).__name__}: {error}). Save the curves alone with "
+            "saveRDS(curves, file), and retry."
         ) from error
     return labelled(node, lambda parts: from_fd(parts, grid))
 

@@ -1,6 +1,7 @@
 """R's serialisation format, as a tree of vectors with attributes. Nothing in it is evaluated."""
 
 import dataclasses
+import struct
 import warnings
 from dataclasses import dataclass, field
 from typing import Any
@@ -8,6 +9,9 @@ from typing import Any
 import numpy as np
 
 from pyfme._common import Array
+
+BYTE_ORDERS = {b"X\n": ">", b"B\n": "<"}
+LIST_CODE, NULL_CODE = 19, 254
 
 
 @dataclass(frozen=True)
@@ -26,12 +30,32 @@ def parse(content: bytes) -> Node:
     """The object in the bytes of an .rds file; for an .RData file, a named list of its objects."""
     from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
 
-    compact = {**DEFAULT_ALTREP_MAP, b"compact_intseq": _integer_sequence}
+    if content.startswith((b"A\n", b"A\r")) and not content.endswith(b"\n"):
+        raise EOFError("the file is cut short")
+    compact = {
+        **DEFAULT_ALTREP_MAP,
+        b"compact_intseq": _integer_sequence,
+        b"deferred_string": _numbers_as_text,
+    }
+    sealed = content[:2] in BYTE_ORDERS
     with warnings.catch_warnings():
         # The content says which kind of file this is, so its name does not matter.
         warnings.filterwarnings("ignore", "Wrong extension|Unknown file type")
-        parsed = parse_data(content, altrep_constructor_dict=compact)
-    return _node(parsed.object, parsed.extra.encoding or "utf-8")
+        parsed = parse_data(_seal(content) if sealed else content, altrep_constructor_dict=compact)
+    item = parsed.object.value[0] if sealed else parsed.object
+    return _node(item, parsed.extra.encoding or "utf-8")
+
+
+def _seal(content: bytes) -> bytes:
+    """The bytes of `list(object, NULL)`, from those of an uncompressed object.
+
+    rdata shortens a last vector that is cut off, without a word. It does miss the NULL.
+    """
+    order = BYTE_ORDERS[content[:2]]
+    version, _, _, name_length = struct.unpack_from(f"{order}4i", content, 2)
+    start = 14 if version == 2 else 18 + name_length
+    opening, null = struct.pack(f"{order}2i", LIST_CODE, 2), struct.pack(f"{order}i", NULL_CODE)
+    return b"".join([content[:start], opening, content[start:], null])
 
 
 def _integer_sequence(state: Any) -> tuple[Any, Array]:
@@ -40,6 +64,31 @@ def _integer_sequence(state: Any) -> tuple[Any, Array]:
 
     length, start, step = (int(number) for number in state.value)
     return dataclasses.replace(state.info, type=RObjectType.INT), start + step * np.arange(length)
+
+
+def _numbers_as_text(state: Any) -> tuple[Any, list[Any]]:
+    """Expand `as.character(x)`, as in dimnames. rdata's own expansion garbles NA and fractions."""
+    from rdata.parser import RObject, RObjectInfo, RObjectType
+
+    def info(kind: Any) -> Any:
+        return RObjectInfo(kind, object=False, attributes=False, tag=False, gp=0, reference=0)
+
+    numbers, penalty = state.value[0].value, int(state.value[1].value[0])
+    whole = numbers.dtype.kind == "i"
+    texts = [
+        None if np.isnan(number) else _spelled(number, np.inf if whole else penalty).encode()
+        for number in np.ma.filled(np.ma.asarray(numbers).astype(float), np.nan)
+    ]
+    letters = info(RObjectType.CHAR)
+    return info(RObjectType.STR), [RObject(letters, text, None, None, None) for text in texts]
+
+
+def _spelled(number: float, penalty: float) -> str:
+    """Fifteen digits, with an exponent if that saves more than `penalty` characters."""
+    rounded = float(f"{number:.15g}")
+    fixed = np.format_float_positional(rounded + 0, trim="-")
+    scientific = np.format_float_scientific(rounded, trim="-")
+    return (fixed if len(fixed) <= len(scientific) + penalty else scientific).replace("inf", "Inf")
 
 
 def _node(item: Any, encoding: str) -> Node:
