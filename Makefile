@@ -9,7 +9,7 @@ demo: .venv/installed
 	$(BIN)/pyfme demo
 
 test: r-setup
-	$(BIN)/python -m pytest -n 2 -rfEs --no-fold-skipped $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -n 2 -rfE $(PYTEST_ARGS)
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks.speed

@@ -2,7 +2,12 @@
 arguments <- commandArgs(trailingOnly = TRUE)
 packages <- arguments[-1]
 
-repository <- Sys.getenv("PYFME_CRAN", "https://cloud.r-project.org")
+repository <- Sys.getenv("PYFME_CRAN")
+if (!nzchar(repository)) {
+  # Rscript cannot ask which mirror to use.
+  repository <- getOption("repos")
+  repository[repository == "@CRAN@"] <- getCRANmirrors(local.only = TRUE)[1, "URL"]
+}
 
 absent <- function() {
   loads <- function(name) suppressMessages(requireNamespace(name, quietly = TRUE))

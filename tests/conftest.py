@@ -1,6 +1,7 @@
 """Settings for all tests, and the `needs` marker for those that use R."""
 
 import os
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 
@@ -54,6 +55,20 @@ def pytest_runtest_setup(item):
         pytest.fail(f"{required[0]} is required here. {lack(required[0])}", pytrace=False)
     if lacking:
         item.add_marker(pytest.mark.skip(reason=lack(lacking[0])))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_terminal_summary(terminalreporter):
+    """Name the skips last, once for each reason; pytest's own list repeats or cuts the remedy."""
+    result = yield
+    files = defaultdict(list)
+    for report in terminalreporter.stats.get("skipped", []):
+        reason = report.longrepr[2].removeprefix("Skipped: ")
+        files[reason].append(report.nodeid.partition("::")[0])
+    for reason, names in files.items():
+        where = ", ".join(sorted(set(names)))
+        terminalreporter.write_line(f"Skipped {len(names)} in {where}:\n  {reason}", yellow=True)
+    return result
 
 
 @pytest.fixture(scope="session")

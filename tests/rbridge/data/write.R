@@ -50,10 +50,20 @@ arrays <- list(
 )
 saveRDS(arrays, file.path(folder, "arrays.rds"))
 
+# Version 3 stores these as the numbers they were made from, and version 2 as R's own text.
+for (version in 2:3) {
+  spelled <- list(
+    fractions = as.character(c(1, NA, 0.1 + 0.2, 1 / 3, 1e5, 123456, 1e-5, -2.5, Inf)),
+    whole = as.character(c(1L, NA, 123456L))
+  )
+  saveRDS(spelled, file.path(folder, sprintf("text%d.rds", version)), version = version)
+}
+
 # R would create the file "ran" on touching `promise`, or on calling or evaluating the others.
 code <- new.env()
 delayedAssign("promise", file.create("ran"), globalenv(), code)
 code$call <- quote(file.create("ran"))
 code$closure <- function() file.create("ran")
 code$number <- 1
-save(list = ls(code), envir = code, file = file.path(folder, "code.RData"), eval.promises = FALSE)
+save(promise, envir = code, file = file.path(folder, "promise.RData"), eval.promises = FALSE)
+save(call, closure, number, envir = code, file = file.path(folder, "code.RData"))
