@@ -1,13 +1,17 @@
 """Whatever a user passes as curves, turned into `Curves`."""
 
-from collections.abc import Callable
-from numbers import Real
+import os
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
+from pyfme.curves.frames import from_wide_frame
+from pyfme.curves.frames import index_labels as index_labels
+from pyfme.curves.lists import entries, from_items, from_pace
+from pyfme.curves.scikit_fda import from_scikit_fda
 
 # A converter returns Curves, a pandas object or an array for the foreign objects it knows, and
 # None for all others.
@@ -21,7 +25,7 @@ def register_converter(converter: Converter) -> None:
 
 
 def from_foreign(data: Any) -> Any:
-    for converter in _CONVERTERS:
+    for converter in (*_CONVERTERS, from_scikit_fda):
         if (converted := converter(data)) is not None:
             return converted
     return data
@@ -32,20 +36,25 @@ def as_curves(data: Any) -> Curves:
     if isinstance(data, Curves):
         return data
     if isinstance(data, pd.DataFrame):
-        return _from_wide_frame(data)
+        return from_wide_frame(data)
+    if isinstance(data, str | os.PathLike):
+        raise TypeError(f"Got the path or text {data!r}. Read a file with pyfme.read_curves(path).")
+    if isinstance(data, Mapping) and ("Ly" in data or "Lt" in data):
+        return from_pace(data)
+    if holds_curves(data):
+        items, labels = entries(data)
+        return from_items([from_foreign(item) for item in items], labels)
+    if isinstance(data, Mapping):
+        raise TypeError("This dict holds no curves. Map each subject to a curve, or use Ly and Lt.")
+    if isinstance(data, pd.Series):
+        return from_items([data], None)
     return Curves(data)
 
 
-def index_labels(index: pd.Index) -> list[Any] | None:
-    """The subjects that a pandas index names; the default 0, 1, 2, … names none."""
-    return None if index.equals(pd.RangeIndex(len(index))) else list(index)
-
-
-def _from_wide_frame(frame: pd.DataFrame) -> Curves:
-    columns = list(frame.columns)
-    numeric = all(isinstance(label, Real) for label in columns)
-    has_grid = numeric and not np.array_equal(columns, np.arange(len(columns)))
-    curves = Curves(frame, columns if has_grid else None, labels=index_labels(frame.index))
-    if not numeric:
-        curves._column_names = tuple(map(str, columns))
-    return curves
+def holds_curves(data: Any) -> bool:
+    """Whether this is a collection of whole curves, rather than of single values."""
+    boxed = isinstance(data, pd.Series | np.ndarray) and data.ndim == 1 and data.dtype == object
+    if not (boxed or isinstance(data, list | tuple | Mapping)):
+        return False
+    first = next(iter(data.values() if isinstance(data, Mapping) else data), None)
+    return isinstance(first, list | tuple) or len(getattr(first, "shape", ())) > 0

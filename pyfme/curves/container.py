@@ -57,6 +57,60 @@ class Curves:
         self._grid_given = grid is not None
         self._reordered = order is not None
         self._column_names: tuple[str, ...] | None = None
+        # What matching must know: whether the rows had pandas' own numbers, and, if they were
+        # taken from more curves, their positions there.
+        self._numbered = False
+        self._rows: Array | None = None
+
+    @classmethod
+    def from_long(
+        cls,
+        table: Any,
+        subject: Any = "subject",
+        time: Any = "time",
+        value: Any = "value",
+        *,
+        repeated: str = "error",
+        domain: Any = None,
+        periodic: bool = False,
+    ) -> "Curves":
+        """Curves from a table with one measurement a row.
+
+        The grid is the union of the times, with NaN where a subject has no value. Subjects come
+        in the order in which they first appear.
+
+        Parameters
+        ----------
+        table : DataFrame
+        subject, time, value : names of its columns
+        repeated : {"error", "mean", "first", "last"}, default "error"
+            What to do with several values of one subject at one time. NaN is not a value.
+        domain, periodic : as for `Curves`
+        """
+        from pyfme.curves.coercion import from_foreign
+        from pyfme.curves.long import from_long
+
+        return from_long(from_foreign(table), subject, time, value, repeated, domain, periodic)
+
+    @classmethod
+    def from_cycles(
+        cls, cycles: Any, n_points: int | None = None, *, labels: Any = None, periodic: bool = False
+    ) -> "Curves":
+        """Curves of different lengths, each stretched linearly to run from 0 to 1.
+
+        Parameters
+        ----------
+        cycles : list, or dict by subject, of arrays, Series or Curves
+            Samples are evenly spaced, unless a Series' index or a grid gives their times.
+        n_points : int, optional
+            The size of the even grid, which includes 0 and 1. The default is the length of the
+            shortest cycle, because a finer grid spreads each sample's error over several points.
+        labels, periodic : as for `Curves`
+        """
+        from pyfme.curves.coercion import from_foreign
+        from pyfme.curves.cycles import from_cycles
+
+        return from_cycles(from_foreign(cycles), n_points, labels, periodic)
 
     @property
     def values(self) -> Any:
@@ -109,7 +163,10 @@ class Curves:
         if not isinstance(rows, slice):
             rows = np.atleast_1d(np.arange(len(self))[rows])
         labels = None if self._labels is None else self._labels[rows]
-        return self._with_values(self._values[rows], labels)
+        taken = self._with_values(self._values[rows], labels)
+        taken._numbered = self._numbered
+        taken._rows = (np.arange(len(self)) if self._rows is None else self._rows)[rows]
+        return taken
 
     def _with_values(self, values: Any, labels: Array | None) -> "Curves":
         """Other curves on this grid, with these names."""
@@ -118,6 +175,14 @@ class Curves:
             values = values.view()
             values.flags.writeable = False
         other._values, other._labels = values, labels
+        if labels is not self._labels or values.shape[0] != len(self):
+            other._numbered, other._rows = False, None
+        return other
+
+    def _on_grid_of(self, template: "Curves") -> "Curves":
+        """These curves and subjects, with the grid and names of `template`."""
+        other = template._with_values(self._values, self._labels)
+        other._numbered, other._rows = self._numbered, self._rows
         return other
 
     def to_frame(self) -> "pd.DataFrame":

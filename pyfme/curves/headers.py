@@ -1,0 +1,134 @@
+"""What the names of columns say: a position on the grid, a mere count, a subject or a time."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from pyfme._common import Array
+
+_NUMBERED = re.compile(r"(\D*?)([-+]?(?:\d+(?:[.,]\d+)?|(?<![\w.])\.\d+)(?:[eE][-+]?\d+)?)(.*)")
+# A unit starts with a letter or a sign, which sets "cm-1" apart from the rest of a date.
+_UNIT = re.compile(r"([^\W\d_]|[%°‰])[^\d]*([-.^][1-3])?|")
+_COUNTER = re.compile(r"v|var|variable|col|column|field|feature|unnamed")
+_SUBJECTS = "subject|subj|participant|patient|sample|person|individual|child|animal|specimen|curve"
+_SUBJECT = re.compile(
+    rf"(\w+ )*id|pid|name|({_SUBJECTS})s?( ?(id|no|nr|number|name|code|label))?|unnamed 0"
+)
+_TIME = re.compile(
+    r"t|(time|wave ?length|wave ?number|frequency|frame|percent|pct|grid|position|argvals)"
+    r"(s| ?points?)?( .*)?|(gait )?cycle (percent|pct)|gait cycle|nm"
+)
+# These name the axis of some curves, and a covariate of others.
+_MAYBE_TIME = re.compile(r"x|(age|year|month|week|day|hour|minute|second|depth|distance)s?( .*)?")
+# 1,234 and 1.234 may be a thousand and more, or a little over one.
+GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+@dataclass(frozen=True)
+class Run:
+    """Columns whose names differ in a number only, such as "900 nm", "902 nm", …."""
+
+    columns: list[int]
+    points: Array
+    stem: str = ""
+    unit: str = ""
+
+    @property
+    def consecutive(self) -> bool:
+        first = np.round(self.points.min())
+        return np.array_equal(np.sort(self.points), first + np.arange(len(self.points)))
+
+    @property
+    def counts(self) -> bool:
+        """Whether the names only count the columns, as V1, V2, … and X1, X2, … do."""
+        if self.unit or not self.stem:
+            return False
+        from_start = self.consecutive and self.points.min() in (0, 1)
+        return from_start or bool(_COUNTER.fullmatch(_words(self.stem)))
+
+    @property
+    def plain(self) -> bool:
+        """Whether the names are positions beyond doubt, where "s101" could be a subject."""
+        return not self.counts and (self.stem in ("", "X") or bool(self.unit))
+
+
+def numbered_runs(names: Sequence[Any], decimal: str = ".") -> list[Run]:
+    """The names that hold a number, grouped by the text around it; the longest run first."""
+    groups: dict[tuple[str, str], dict[int, str]] = {}
+    for column, name in enumerate(names):
+        if (parts := _split(name)) is not None:
+            groups.setdefault((parts[0], parts[2]), {})[column] = parts[1]
+    runs = []
+    for (stem, unit), numbers in groups.items():
+        points = _points(list(numbers.values()), decimal)
+        if points is not None:
+            # In "hip-1", "hip-2", … the dash is a hyphen.
+            hyphen = stem not in ("", "X") and points.max() <= 0 and points[0] > points[-1]
+            runs.append(Run(list(numbers), np.abs(points) if hyphen else points, stem, unit))
+    return sorted(runs, key=lambda run: -len(run.columns))
+
+
+def whole_run(names: Sequence[Any], decimal: str = ".") -> Run | None:
+    """The run that all of `names` belong to, if there is one."""
+    runs = numbered_runs(names, decimal)
+    return runs[0] if runs and len(runs[0].columns) == len(names) else None
+
+
+def _split(name: Any) -> tuple[str, str, str] | None:
+    """The text before the number, the number, and its unit."""
+    if isinstance(name, Real) and not isinstance(name, bool):
+        return "", f"{float(name):.17e}", ""
+    if not isinstance(name, str):
+        return None
+    text = unicodedata.normalize("NFKC", name).replace("−", "-").strip()
+    # R's make.names writes a dot for a minus sign and for a percent sign.
+    text = re.sub(r"^X\.(?=\d)", "X-", text)
+    text = re.sub(r"^(X-?[\d.]+e)\.(?=\d+$)", r"\1-", text)
+    text = re.sub(r"^(X-?[\d.]*\d)\.+$", r"\1%", text)
+    if (match := _NUMBERED.fullmatch(text)) is None:
+        return None
+    stem, number, unit = match.groups()
+    unit = unit.strip(" ._()[]")
+    return (stem.strip(), number, unit) if _UNIT.fullmatch(unit) else None
+
+
+def _points(numbers: list[str], decimal: str) -> Array | None:
+    """None if the numbers may hold thousands separators: to guess would reorder the grid."""
+    points = np.array([float(number.replace(",", ".")) for number in numbers])
+    foreign = [number for number in numbers if ("," if decimal == "." else ".") in number]
+    grouped = bool(foreign) and all(map(GROUPED.fullmatch, foreign))
+    return None if grouped and (decimal == "." or not is_monotone(points)) else points
+
+
+def is_monotone(points: Array) -> bool:
+    steps = np.diff(points)
+    return bool(np.all(steps > 0) or np.all(steps < 0))
+
+
+def _words(name: Any) -> str:
+    text = re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", str(name)).replace("%", " percent ")
+    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+
+
+def names_subject(name: Any) -> bool:
+    return bool(_SUBJECT.fullmatch(_words(name)))
+
+
+def names_time(name: Any) -> bool:
+    return bool(_TIME.fullmatch(_words(name)))
+
+
+def may_name_time(name: Any) -> bool:
+    return names_time(name) or bool(_MAYBE_TIME.fullmatch(_words(name)))
+
+
+def listed(names: Sequence[Any], most: int = 5) -> str:
+    """The first few names, for a message."""
+    plain = [name.item() if isinstance(name, np.generic) else name for name in names[:most]]
+    shown = ", ".join(text if len(text := repr(name)) <= 60 else text[:59] + "…" for name in plain)
+    return shown + (f" and {len(names) - most} more" if len(names) > most else "")
