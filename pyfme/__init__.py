@@ -6,18 +6,21 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pyfme._common import FitWarning
     from pyfme.curves.container import Curves
+    from pyfme.curves.files.reader import read_curves
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Curves",
     "FitWarning",
+    "read_curves",
 ]
 
 # Names load on first use, so that `pyfme --help` does not wait for scikit-learn.
 _HOMES = {
     "Curves": "pyfme.curves.container",
     "FitWarning": "pyfme._common",
+    "read_curves": "pyfme.curves.files.reader",
 }
 _SUBMODULES = {"baselines", "datasets", "plots"}
 

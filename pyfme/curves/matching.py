@@ -120,16 +120,14 @@ def _order(own: Part, part: Part, ours: str, what: str) -> Array | None:
     return np.array([place[key] for key in own.keys])
 
 
-def _split_alike(taken: Part, numbered: Part) -> bool:
-    """Whether a splitter took the same rows from labelled curves and from a default index."""
-    return (
-        numbered.numbered
-        and not taken.numbered
-        and taken.rows is not None
-        and np.array_equal(taken.rows, np.asarray(numbered.labels))
-        # Where the labels can be matched, they decide.
-        and set(taken.keys) != set(numbered.keys)
-    )
+def _split_alike(taken: Part, other: Part) -> bool:
+    """Whether a splitter left row numbers on one of two parts that go by position."""
+    # Where the labels can be matched, they decide.
+    if taken.rows is None or taken.numbered == other.numbered or set(taken.keys) == set(other.keys):
+        return False
+    if taken.labels is taken.rows:
+        return len(taken.rows) == len(other.labels)
+    return other.numbered and np.array_equal(taken.rows, np.asarray(other.labels))
 
 
 def _refuse_moved_rows(labelled: Part, bare: str, name: str) -> None:

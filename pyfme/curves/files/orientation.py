@@ -1,0 +1,127 @@
+"""Whether a table has its curves in rows, in columns, in long form, or has none."""
+
+import numpy as np
+
+from pyfme.curves.files.cells import is_text
+from pyfme.curves.files.options import Options
+from pyfme.curves.files.subjects import subject_column
+from pyfme.curves.files.table import Table
+from pyfme.curves.headers import (
+    Run,
+    is_monotone,
+    listed,
+    may_name_time,
+    names_subject,
+    names_time,
+    numbered_runs,
+)
+
+_ASK = (
+    "Pass layout='rows' if each row is one subject's curve, or layout='columns' if each column is."
+)
+
+
+def find_layout(table: Table, options: Options) -> str:
+    if options.layout is not None:
+        return options.layout
+    if table.names is None:
+        return _without_header(table, options)
+    run = next(
+        (run for run in numbered_runs(table.names, table.decimal) if len(run.columns) > 1), None
+    )
+    if _is_long(table, options, run):
+        return "long"
+    if options.time is not None:
+        return "columns"
+    if options.subject in (None, False) and table.width > 1 and _has_times_down(table, run):
+        return "columns"
+    return "scalars" if run is None and options.value is None else "rows"
+
+
+def _is_long(table: Table, options: Options, run: Run | None) -> bool:
+    names = table.names or []
+    if options.time is not None and options.subject not in (None, False):
+        return True
+    if table.width < 3 or (run is not None and (run.plain or len(run.columns) > 3)):
+        return False
+    times = [column for column, name in enumerate(names) if may_name_time(name)]
+    subject = subject_column(table, options.subject)
+    if subject is not None:
+        repeats = len(set(table.cells[:, subject])) <= len(table.cells) / 2
+        return repeats and (bool(times) or options.time is not None or run is None)
+    # Without a known name for the subjects, times that come again give the layout away.
+    return options.subject is None and any(
+        names_time(names[column]) and len(set(table.cells[:, column])) <= len(table.cells) / 2
+        for column in times
+    )
+
+
+def _has_times_down(table: Table, run: Run | None) -> bool:
+    """Whether the first column is the grid. Raises if the header could be the grid as well."""
+    corner = (table.names or [""])[0]
+    if run is not None and run.columns[0] == 0 and (run.plain or not names_time(corner)):
+        down = _run_down(table)
+        return False if run.plain or down is None or len(down.points) < 4 else _ask(table)
+    across = run is not None and run.plain
+    # 1, 2, 3, … across may well be subjects.
+    surely_across = across and run is not None and (bool(run.unit) or not run.consecutive)
+    down = _run_down(table)
+    if names_time(corner):
+        if surely_across:
+            return _ask(table) if down is not None else False
+        return down is not None or (run is not None and _ask(table))
+    if down is None:
+        if run is not None and not across and _are_subjects(run):
+            return _ask(table)
+        return False
+    unlike_labels = bool(down.unit) or bool(np.any(down.points % 1))
+    if corner == "" or names_subject(corner):
+        if unlike_labels and not (across and surely_across):
+            return run is not None or table.width > 3
+        doubt = unlike_labels or (run is not None and not across and _are_subjects(run))
+        return _ask(table) if doubt else False
+    if run is None:
+        return may_name_time(corner) and table.width > 3 and _ask(table)
+    return _ask(table) if may_name_time(corner) or not across else False
+
+
+def _are_subjects(run: Run) -> bool:
+    return names_subject(run.stem) or run.stem.lower() in ("s", "boy", "girl", "rep", "trial")
+
+
+def _run_down(table: Table) -> Run | None:
+    """The first column as rising or falling positions, allowing for a stray cell or two."""
+    runs = numbered_runs(table.texts(0), table.decimal)
+    if not runs or not runs[0].plain or len(runs[0].columns) < max(2, 0.7 * len(table.cells)):
+        return None
+    steps = np.diff(runs[0].points)
+    ordered = is_monotone(runs[0].points) or abs(np.mean(np.sign(steps))) > 0.8
+    return runs[0] if ordered else None
+
+
+def _ask(table: Table) -> bool:
+    raise ValueError(
+        f"It is unclear whether the curves run across ({listed((table.names or [])[:4])}, …) or "
+        f"down ({listed(table.texts(0)[:4])}, …). {_ASK}"
+    )
+
+
+def _without_header(table: Table, options: Options) -> str:
+    first = table.cells[:, 0]
+    if options.time is not None:
+        return "columns" if options.subject in (None, False) else "long"
+    repeats = len(set(first)) <= len(first) / 2
+    if table.width == 3 and repeats:
+        raise ValueError(
+            "The file has three columns and no header. If they are subject, time and value, pass "
+            "subject=1, time=2, value=3; if each row is a curve, pass layout='rows'."
+        )
+    if table.width <= 2:
+        return "scalars"
+    if options.subject is None and not is_text(first[0]) and len(first) > 3 and _run_down(table):
+        raise ValueError(
+            f"The first column ({listed(list(first[:4]))}, …) has no header, and is in order. "
+            "Pass subject=1 if it names the subjects, time=1 if it is the grid of curves in "
+            "columns, or subject=False if it is the first point of each curve."
+        )
+    return "rows"
