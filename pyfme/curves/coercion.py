@@ -25,6 +25,9 @@ def register_converter(converter: Converter) -> None:
 
 
 def from_foreign(data: Any) -> Any:
+    if hasattr(data, "toarray"):
+        # One of scipy's sparse formats is a dict, and would confuse all that follows.
+        raise TypeError("Got a sparse matrix, which is not supported. Pass data.toarray().")
     for converter in (*_CONVERTERS, from_scikit_fda):
         if (converted := converter(data)) is not None:
             return converted

@@ -15,9 +15,11 @@ _NUMBERED = re.compile(r"(\D*?)([-+]?(?:\d+(?:[.,]\d+)?|(?<![\w.])\.\d+)(?:[eE][
 # A unit starts with a letter or a sign, which sets "cm-1" apart from the rest of a date.
 _UNIT = re.compile(r"([^\W\d_]|[%°‰])[^\d]*([-.^][1-3])?|")
 _COUNTER = re.compile(r"v|var|variable|col|column|field|feature|unnamed")
-_SUBJECTS = "subject|subj|participant|patient|sample|person|individual|child|animal|specimen|curve"
+_SUBJECTS = (
+    "subject|subj|participant|patient|proband|sample|person|individual|child|animal|specimen|curve"
+)
 _SUBJECT = re.compile(
-    rf"(\w+ )*id|pid|name|({_SUBJECTS})s?( ?(id|no|nr|number|name|code|label))?|unnamed 0"
+    rf"(\w+ )*id|pid|name|code|({_SUBJECTS})s?( ?(id|no|nr|number|name|code|label))?|unnamed 0"
 )
 _TIME = re.compile(
     r"t|(time|wave ?length|wave ?number|frequency|frame|percent|pct|grid|position|argvals)"
@@ -108,6 +110,12 @@ def _points(numbers: list[str], decimal: str) -> Array | None:
 def is_monotone(points: Array) -> bool:
     steps = np.diff(points)
     return bool(np.all(steps > 0) or np.all(steps < 0))
+
+
+def is_even(points: Array) -> bool:
+    """Evenly spaced, but for rounding."""
+    steps = np.diff(points)
+    return len(steps) > 1 and is_monotone(points) and np.ptp(steps) <= 0.05 * abs(steps.mean())
 
 
 def _words(name: Any) -> str:

@@ -84,8 +84,6 @@ def _table(covariates: Any) -> Part:
     data = from_foreign(covariates)
     if isinstance(data, Curves):
         data = data.to_frame()
-    elif hasattr(data, "toarray"):
-        data = data.toarray()
     if np.isscalar(data) or len(getattr(data, "shape", ())) > 2:
         raise ValueError(
             "The covariates must be a table with one row a subject, such as frame[['age', 'sex']]."

@@ -10,6 +10,8 @@ from pyfme.curves.headers import GROUPED
 Row = tuple[int, list[str]]
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "<na>", "nan", "null", "."})
+# The typographic minus, and the signs of East Asian keyboards.
+_SIGNS = str.maketrans("−－＋．", "--+.")
 _FRACTION = re.compile(r"[-+−]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 
 
@@ -35,11 +37,11 @@ def is_missing(cell: str) -> bool:
 
 def number(cell: str, decimal: str) -> float | None:
     """The cell's finite value, NaN if it is missing, and None if it holds anything else."""
-    text = cell
+    text = cell if cell.isascii() else cell.translate(_SIGNS)
     if decimal == "," and not isinstance(cell, Stored | Percentage):
-        text = "?" if "." in cell else cell.replace(",", ".")
+        text = "?" if "." in text else text.replace(",", ".")
     try:
-        value = float(text.replace("−", "-"))
+        value = float(text)
     except ValueError:
         return math.nan if is_missing(cell) else None
     # float() would also take "inf" and "1_000".

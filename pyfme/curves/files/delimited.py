@@ -26,8 +26,11 @@ def split_rows(text: str, options: Options) -> tuple[list[Row], str | None, str]
     limits.check_cells(n_cells)
     limits.check_memory(n_cells)
     if separator is None:
-        # In a single column, pandas marks a missing value with a pair of quotes.
-        text = re.sub(r'(?<![^\r\n])""(?![^\r\n])', "NA", text)
+        # In a single column, pandas marks a missing value with a pair of quotes. Above the
+        # header of some numbers, they are the empty row below a title.
+        title = re.match(r'(?:[^-\d\r\n].*\n){1,9}?""\r?\n(?=[^\W\d].*\n-?\d)', text)
+        head = title[0] if title else ""
+        text = head + re.sub(r'(?<![^\r\n])""(?![^\r\n])', "NA", text[len(head) :])
         return list(_rows(text, "\0", strict=True)), None, "The file has one column."
     note = f"Cells are separated by {_NAMES.get(separator, repr(separator))}."
     return list(_rows(text, separator, strict=True)), separator, note

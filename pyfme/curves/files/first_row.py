@@ -3,14 +3,16 @@
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.files.cells import is_missing, is_number, is_text, shown
-from pyfme.curves.headers import is_monotone, listed, may_name_time, names_subject
+from pyfme.curves.files.cells import is_missing, is_number, is_text, number, shown
+from pyfme.curves.headers import is_even, is_monotone, listed, may_name_time, names_subject
 
 
 def is_header(cells: Array, line: int) -> bool:
     """Whether the first row of `cells`, which is row `line` of the file, names the columns."""
     first, body = [shown(cell) for cell in cells[0]], cells[1:200]
     if len(body) == 0 or any(map(_is_title_of_column, first[:3], body.T)):
+        return True
+    if len(first) > 3 and names_subject(first[0]):
         return True
     numeric = [sum(map(is_number, column)) > sum(map(is_text, column)) for column in body.T]
     over_numbers = sum(is_text(cell) for cell, kind in zip(first, numeric, strict=True) if kind)
@@ -29,14 +31,14 @@ def is_header(cells: Array, line: int) -> bool:
         return False
     points = _floats(cells[0, places])
     others = [_floats(row) for row in body[:, places]]
-    if _is_even(points) and not all(map(_is_even, others)):
+    if is_even(points) and not all(map(is_even, others)):
         return True
     if is_monotone(points) and (
         over_numbers or (len(places) > 5 and not any(map(is_monotone, others)))
     ):
         return True
     rising = abs(np.mean(np.sign(np.diff(points))))
-    if over_numbers or rising > 0.7 or _is_even(np.unique(points)):
+    if over_numbers or rising > 0.7 or is_even(np.unique(points)):
         raise ValueError(
             f"Row {line} ({listed(first)}) may be the header or the first row of data. "
             f"Pass header={line} if it is the header, or header=False if it is data."
@@ -51,10 +53,4 @@ def _is_title_of_column(cell: str, below: Array) -> bool:
 
 
 def _floats(cells: Array) -> Array:
-    return np.array([float(c.replace(",", ".").replace("−", "-")) for c in cells if is_number(c)])
-
-
-def _is_even(points: Array) -> bool:
-    """Evenly spaced, but for rounding."""
-    steps = np.diff(points)
-    return len(steps) > 1 and is_monotone(points) and np.ptp(steps) <= 0.05 * abs(steps.mean())
+    return np.array([number(c.replace(",", "."), ".") for c in cells if is_number(c)])

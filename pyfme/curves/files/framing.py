@@ -37,6 +37,7 @@ def find_table(
     if has_header:
         names = [unicodedata.normalize("NFC", shown(cell)) for cell in cells[0]]
         notes.append(f"Row {lines[0]} is the header.")
+        _refuse_second_header(cells, lines)
         cells, lines, rows = cells[1:], lines[1:], rows[1:]
     else:
         notes.append("There is no header row.")
@@ -48,6 +49,16 @@ def find_table(
     if decimal == ",":
         notes.append("Numbers have a decimal comma.")
     return Table(cells, names, lines, used + 1, decimal), notes
+
+
+def _refuse_second_header(cells: Array, lines: Array) -> None:
+    """Where files were joined, a header of positions would be read as one more curve."""
+    again = np.flatnonzero((cells[1:] == cells[0]).all(axis=1))
+    if again.size and cells.shape[1] > 1:
+        raise ValueError(
+            f"Row {lines[again[0] + 1]} repeats the header. Delete it, or pass header=False if "
+            "both rows are data."
+        )
 
 
 def _extent(cells: list[str]) -> int:
@@ -66,6 +77,8 @@ def _start(rows: list[Row], header: int | None) -> int:
     for start, (_, cells) in enumerate(sample):
         filled = [cell for cell in cells if cell]
         is_title = _extent(cells) < usual and is_text(filled[0]) and sum(map(is_number, filled)) < 2
+        if filled[0].startswith("# ") and len(filled) == 1:
+            continue
         if not is_title or (len(cells) == usual - 1 and _lacks_corner(sample[start:])):
             break
     # Details of an export can be as wide as a narrow table. An empty row then parts the two.

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from pyfme.curves.files.cells import is_text
+from pyfme.curves.files.cells import is_number, is_text
 from pyfme.curves.files.options import Options
 from pyfme.curves.files.subjects import subject_column
 from pyfme.curves.files.table import Table
 from pyfme.curves.headers import (
     Run,
+    is_even,
     is_monotone,
     listed,
     may_name_time,
@@ -35,7 +36,9 @@ def find_layout(table: Table, options: Options) -> str:
         return "columns"
     if options.subject in (None, False) and table.width > 1 and _has_times_down(table, run):
         return "columns"
-    return "scalars" if run is None and options.value is None else "rows"
+    # Headers that are numbers and form no run are a grid with a fault, which the rows will report.
+    numeric = sum(map(is_number, table.names)) > 1
+    return "rows" if run is not None or numeric or options.value is not None else "scalars"
 
 
 def _is_long(table: Table, options: Options, run: Run | None) -> bool:
@@ -57,41 +60,54 @@ def _is_long(table: Table, options: Options, run: Run | None) -> bool:
 
 
 def _has_times_down(table: Table, run: Run | None) -> bool:
-    """Whether the first column is the grid. Raises if the header could be the grid as well."""
-    corner = (table.names or [""])[0]
-    if run is not None and run.columns[0] == 0 and (run.plain or not names_time(corner)):
-        down = _run_down(table)
-        return False if run.plain or down is None or len(down.points) < 4 else _ask(table)
+    """Whether a column is the grid. Raises if the header could be the grid as well."""
+    names = table.names or [""]
     across = run is not None and run.plain
     # 1, 2, 3, … across may well be subjects.
-    surely_across = across and run is not None and (bool(run.unit) or not run.consecutive)
-    down = _run_down(table)
-    if names_time(corner):
-        if surely_across:
-            return _ask(table) if down is not None else False
-        return down is not None or (run is not None and _ask(table))
+    surely_across = run is not None and across and (bool(run.unit) or not run.consecutive)
+    subjects_across = run is not None and not across and _are_subjects(run)
+    if not across and any(run_down(table, column) for column in time_columns(table)):
+        # Beside a column of subjects, it may as well be a covariate that happens to be in order.
+        if subject_column(table, None) is None:
+            return True
+        return _ask(table) if run is not None else False
+    down = run_down(table, 0)
+    if names_time(names[0]):
+        if down is None:
+            return _ask(table) if run is not None and not surely_across else False
+        return _ask(table) if surely_across else True
     if down is None:
-        if run is not None and not across and _are_subjects(run):
-            return _ask(table)
-        return False
-    unlike_labels = bool(down.unit) or bool(np.any(down.points % 1))
-    if corner == "" or names_subject(corner):
-        if unlike_labels and not (across and surely_across):
+        return _ask(table) if subjects_across else False
+    if run is not None and run.columns[0] == 0:
+        return _ask(table) if subjects_across or (not across and len(down.points) > 3) else False
+    even = is_even(down.points)
+    if names[0] == "" or names_subject(names[0]):
+        unlike_labels = bool(down.unit) or bool(np.any(down.points % 1))
+        if unlike_labels and not surely_across:
             return run is not None or table.width > 3
-        doubt = unlike_labels or (run is not None and not across and _are_subjects(run))
-        return _ask(table) if doubt else False
+        stepped = even and not down.consecutive and run is not None and not surely_across
+        return _ask(table) if unlike_labels or subjects_across or stepped else False
     if run is None:
-        return may_name_time(corner) and table.width > 3 and _ask(table)
-    return _ask(table) if may_name_time(corner) or not across else False
+        return _ask(table) if may_name_time(names[0]) and table.width > 3 else False
+    if subjects_across and even:
+        return True
+    doubt = may_name_time(names[0]) or not across or (even and not surely_across)
+    return _ask(table) if doubt else False
+
+
+def time_columns(table: Table) -> list[int]:
+    """The columns with names such as "time" and "frame"; "time 1" is a point or a subject."""
+    names = table.names or []
+    return [i for i, name in enumerate(names) if names_time(name) and not name[-1].isdigit()]
 
 
 def _are_subjects(run: Run) -> bool:
     return names_subject(run.stem) or run.stem.lower() in ("s", "boy", "girl", "rep", "trial")
 
 
-def _run_down(table: Table) -> Run | None:
-    """The first column as rising or falling positions, allowing for a stray cell or two."""
-    runs = numbered_runs(table.texts(0), table.decimal)
+def run_down(table: Table, column: int) -> Run | None:
+    """A column as rising or falling positions, allowing for a stray cell or two."""
+    runs = numbered_runs(table.texts(column), table.decimal)
     if not runs or not runs[0].plain or len(runs[0].columns) < max(2, 0.7 * len(table.cells)):
         return None
     steps = np.diff(runs[0].points)
@@ -118,7 +134,7 @@ def _without_header(table: Table, options: Options) -> str:
         )
     if table.width <= 2:
         return "scalars"
-    if options.subject is None and not is_text(first[0]) and len(first) > 3 and _run_down(table):
+    if options.subject is None and not is_text(first[0]) and len(first) > 3 and run_down(table, 0):
         raise ValueError(
             f"The first column ({listed(list(first[:4]))}, …) has no header, and is in order. "
             "Pass subject=1 if it names the subjects, time=1 if it is the grid of curves in "

@@ -147,8 +147,13 @@ def _summary(contents: Contents) -> list[str]:
     curves, columns = contents.curves, contents.columns
     if columns.index.name is None:
         notes = [f"There are {len(columns)} subjects, without labels, so their order counts."]
+        notes += ["If a column names them, set subject=."] if columns.shape[1] else []
     else:
         notes = [f"There are {len(columns)} subjects: {listed(list(columns.index), 3)}."]
+    if repeated := list(columns.index[columns.index.duplicated()].unique()):
+        notes.append(
+            f"These labels are repeated, each row counting as a subject: {listed(repeated)}."
+        )
     if curves is not None:
         start, end = curves.grid[[0, -1]] if curves._grid_given else curves.domain
         where = f"from {start:g} to {end:g}"
@@ -159,6 +164,9 @@ def _summary(contents: Contents) -> list[str]:
         notes.append(f"Missing values in the curves: {missing or 'none'}.")
     if columns.shape[1]:
         notes.append(f"Columns with one value a subject: {listed(list(columns), 12)}.")
+    for name, column in columns.items():
+        if column.dtype.kind != "f" and name not in contents.faults:
+            notes.append(f"{name!r} holds text: {listed(list(column.dropna().unique()))}.")
     gaps = columns.isna().sum()
     notes += [f"Missing values in {name!r}: {count}." for name, count in gaps[gaps > 0].items()]
     return notes + list(contents.faults.values())

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from pyfme._common import Array
 from pyfme.curves.files.cells import is_missing
 from pyfme.curves.files.table import Table
-from pyfme.curves.headers import Run, listed, numbered_runs, whole_run
+from pyfme.curves.headers import GROUPED, Run, listed, numbered_runs, whole_run
 
 
 def curve_columns(table: Table, free: list[int], value: Any) -> tuple[list[int], Run | None]:
@@ -57,16 +58,15 @@ def _refuse_strays(
     names = [(table.names or [])[column] for column in free]
     strays = [place for place, name in enumerate(names) if is_missing(name)]
     if run is None:
-        strays += [place for place, name in enumerate(names) if re.match(r"[-+]?\d", name)]
+        grouped = [place for place, name in enumerate(names) if GROUPED.match(name)]
+        strays += grouped or [place for place, name in enumerate(names) if name[:1].isdigit()]
     elif value is None:
         first, last = run.columns[0], run.columns[-1]
         strays += sorted(set(range(first, last)) - set(run.columns))
         kin = {place for other in runs if other.stem == run.stem for place in other.columns}
-        strays += [
-            place
-            for place in (first - 1, last + 1)
-            if 0 <= place < len(names) and (place in kin or re.match(r"[-+]?\d", names[place]))
-        ]
+        for place, end in ((first - 1, run.points[:2]), (last + 1, run.points[:-3:-1])):
+            if 0 <= place < len(names) and (place in kin or _is_slip(names[place], end)):
+                strays.append(place)
     if strays:
         column = free[min(strays)]
         raise ValueError(
@@ -74,3 +74,12 @@ def _refuse_strays(
             "is not a position written like the others, without thousands separators. Correct "
             "it, or list the columns of the curves with value=."
         )
+
+
+def _is_slip(name: str, end: Array) -> bool:
+    """Whether the name beside a run's `end` is a damaged position, rather than a covariate."""
+    if re.match(r"[-+]?\d|-?inf$|#[A-Z/0]+[!?]$", name):
+        return True
+    # "O.5" for 0.5. Small whole numbers also end names such as "score1".
+    number = re.search(r"\d*\.\d+|\d{3,}", name)
+    return number is not None and bool(np.isclose(float(number[0]), 2 * end[0] - end[1]))

@@ -15,12 +15,12 @@ _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|avg|median|std|stdev)
 
 def without_row_numbers(table: Table) -> Table:
     """R and pandas write the numbers of the rows first, under an empty header."""
-    if table.names is None or table.names[0] or table.width == 1:
+    if table.names is None or table.names[0] not in ("", "Unnamed: 0") or table.width == 1:
         return table
     first = list(table.cells[:, 0])
     counted = any(first == [str(row + start) for row in range(len(first))] for start in (0, 1))
-    renumbered = all(map(str.isdecimal, first)) and any(map(names_subject, table.names))
-    return table.without(0) if counted or renumbered else table
+    renumbered = all(map(str.isdecimal, first)) and any(map(names_subject, table.names[1:]))
+    return without_row_numbers(table.without(0)) if counted or renumbered else table
 
 
 def subject_column(table: Table, wanted: Any) -> int | None:

@@ -10,6 +10,7 @@ from pyfme.curves.container import Curves
 from pyfme.curves.files.cells import is_number
 from pyfme.curves.files.contents import Contents
 from pyfme.curves.files.options import Options
+from pyfme.curves.files.orientation import run_down, time_columns
 from pyfme.curves.files.runs import curve_columns
 from pyfme.curves.files.subjects import (
     refuse_summaries,
@@ -19,7 +20,7 @@ from pyfme.curves.files.subjects import (
     subject_labels,
 )
 from pyfme.curves.files.table import Table
-from pyfme.curves.headers import Run, listed, may_name_time, names_subject, numbered_runs, whole_run
+from pyfme.curves.headers import Run, listed, may_name_time, names_subject, whole_run
 
 
 def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
@@ -43,11 +44,12 @@ def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
 
 
 def read_columns(table: Table, options: Options) -> Contents:
-    """The first column is the grid, if there is one, and the header names the subjects."""
+    """One column is the grid, if there is one, and the header names the subjects."""
     if options.subject not in (None, False) or options.value is not None:
         raise ValueError("With curves in columns, the header names them. Drop subject= and value=.")
     time = _time_column(table, options)
-    columns = [column for column in range(table.width) if column != time]
+    clocks = {time, *time_columns(table)}
+    columns = [column for column in range(table.width) if column not in clocks]
     grid, grid_name = None, None
     if time is not None:
         run = read_times(table, time)
@@ -75,12 +77,14 @@ def read_columns(table: Table, options: Options) -> Contents:
 def _time_column(table: Table, options: Options) -> int | None:
     if options.time is not None:
         return None if options.time is False else table.find(options.time, "time")
-    header = whole_run(table.names or [], table.decimal)
-    if header is not None:
+    if len(named := time_columns(table)) > 1:
+        names = listed([table.name(column) for column in named])
+        raise ValueError(f"The positions may be in any of {names}. Choose one with time=.")
+    if named:
+        return named[0]
+    if whole_run(table.names or [], table.decimal) is not None:
         return None
-    runs = numbered_runs(table.texts(0), table.decimal)
-    steps = np.sign(np.diff(runs[0].points)) if runs else np.zeros(0)
-    if (steps.size and abs(steps.mean()) > 0.7) or may_name_time(table.name(0)):
+    if run_down(table, 0) is not None or may_name_time(table.name(0)):
         return 0
     raise ValueError(
         f"The first column ({listed(table.texts(0)[:4])}, …) is not in order, as a grid would be. "
