@@ -3,6 +3,7 @@
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.curves.grid import TOLERANCE, Grid
 
 
 def largest_rank(band: Array) -> int:
@@ -26,3 +27,37 @@ def too_few_points(rank: int, bandwidth: float, size: int, limit: int) -> ValueE
         f"{bandwidth:g}: what lies outside the band determines at most rank {limit}. "
         "Lower the rank or the bandwidth, or measure at more points."
     )
+
+
+class Outside:
+    """For each point of a grid, the points outside its band: two runs of indices."""
+
+    def __init__(self, grid: Grid, bandwidth: float) -> None:
+        unit, reach = grid.unit, bandwidth + TOLERANCE
+        turn = 1.0 if grid.periodic else np.inf
+        self.left_end = np.searchsorted(unit, unit - reach, "left")
+        self.right_start = np.searchsorted(unit, unit + reach, "right")
+        wrapped_start = np.searchsorted(unit, unit + reach - turn, "right")
+        wrapped_end = np.searchsorted(unit, unit - reach + turn, "left")
+        self.left_start = np.minimum(wrapped_start, self.left_end)
+        self.right_end = np.maximum(wrapped_end, self.right_start)
+
+    @property
+    def counts(self) -> Array:
+        return self.left_end - self.left_start + self.right_end - self.right_start
+
+    def mask(self, rows: slice = slice(None)) -> Array:
+        """These rows of the (L, L) mask."""
+        column = np.arange(len(self.left_end))
+        left = (column >= self.left_start[rows, None]) & (column < self.left_end[rows, None])
+        right = (column >= self.right_start[rows, None]) & (column < self.right_end[rows, None])
+        return left | right
+
+    def sums(self, values: Array) -> Array:
+        """The mask times `values`, (L, …), by prefix sums."""
+        running = np.zeros((len(values) + 1, *values.shape[1:]))
+        np.cumsum(values, axis=0, out=running[1:])
+        total = running[self.left_end] - running[self.left_start]
+        total += running[self.right_end]
+        total -= running[self.right_start]
+        return total

@@ -73,8 +73,13 @@ class _Point:
             + (np.log(self.kept) + self.strengths[: self.rank] / self.kept).sum()
         )
 
-    def scoring_step(self, covariance: Array, rows: Array, columns: Array) -> tuple[Array, float]:
-        """The step in Ψ, and the fall in deviance / n that it promises."""
+    def scoring_step(
+        self, covariance: Array, rows: Array, columns: Array, damping: float
+    ) -> tuple[Array, float]:
+        """The step in Ψ, and the fall in deviance / n that it promises.
+
+        `damping` shortens the step most where Ψ is nearest to singular.
+        """
         signal = self.directions.T @ self.whitener
         outside, smooth = self.leftover @ self.whitener, self.smooth.T @ self.whitener
         precision = self.whitener.T @ self.whitener
@@ -85,7 +90,7 @@ class _Point:
         gradient = gradient[rows, columns]
 
         # With Θ profiled out, Ψ is informed by the directions that Θ does not or cannot take.
-        pairs = [(off_signal, off_signal), (precision, self.prior * precision)]
+        pairs = [(off_signal, off_signal), (precision, (self.prior + damping) * precision)]
         if len(smooth) < len(precision):
             pairs.append((on_signal, 2 * (precision - smooth.T @ smooth)))
         information = np.zeros((len(rows), len(rows)))
@@ -120,23 +125,26 @@ def fit_factors(
     """
     rows, columns = np.nonzero(np.triu(model.band))
     point = _Point(covariance, n, model, _valid_start(start, model.band))
-    converged, length = False, 1.0
+    converged, damping = False, 0.0
     for _ in range(steps or _MAX_STEPS):
-        step, promised = point.scoring_step(covariance, rows, columns)
+        step, promised = point.scoring_step(covariance, rows, columns, damping)
         promised *= n
-        converged = promised < _TOLERANCE
-        hopeless = point.deviance - 4 * promised > to_beat
+        converged = promised < _TOLERANCE and damping < 2 / n
+        hopeless = point.deviance - 4 * promised > to_beat and damping < 0.05
         if np.isnan(promised) or (steps is None and (converged or hopeless)):
             break
-        length = min(1.0, 2 * length)
+        length = 1.0
         while length > 1e-4:
             trial = _Point(covariance, n, model, point.error + length * step)
-            if point.deviance - trial.deviance >= 0.2 * length * promised:
+            fell = point.deviance - trial.deviance >= 0.2 * length * promised
+            # A leap in strength means Ψ is nearly singular along the signal, where steps jam.
+            if fell and trial.strengths[0] < 2.5 * point.strengths[0]:
                 point = trial
                 break
             length /= 2
         else:
             break
+        damping = min(1.0, 3 * promised / (n * len(covariance)))
     loadings = point.root @ point.directions * np.sqrt(point.kept - 1)
     return FactorFit(loadings, point.error, point.strengths, point.deviance, converged)
 

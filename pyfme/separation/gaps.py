@@ -40,7 +40,9 @@ def _condition(centred: Array, bins: Bins, model: BinnedModel) -> tuple[Array, A
     own = np.stack([bins.total(seen * column) / divisor for column in model.loadings.T], axis=-1)
     whole = bins.average(model.loadings.T).T
 
-    observed = own @ own.swapaxes(1, 2) + model.error * (occupied[:, :, None] & occupied[:, None, :])
+    observed = own @ own.swapaxes(1, 2) + model.error * (
+        occupied[:, :, None] & occupied[:, None, :]
+    )
     diagonal = np.arange(bins.count)
     observed[:, diagonal, diagonal] += np.where(
         occupied, model.scatter * (1 / divisor - 1 / bins.sizes), model.error.diagonal()

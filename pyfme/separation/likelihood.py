@@ -64,7 +64,7 @@ def separate_by_likelihood(
         n_missing=n_missing,
         converged=selection.fit.converged,
         warnings=_warnings(selection),
-        doubtful=selection.band_at_limit or selection.rank_at_limit,
+        doubtful=_doubtful(selection, moments, state.binned, eigenvalues),
         tried=selection.tried,
     )
 
@@ -143,6 +143,23 @@ def _measure_error(sample: Sample, moments: Moments, selection: Selection, floor
         signal, fit.error, residuals.scatter, choice.bandwidth, floor, choice.basis_size, detail
     )
     return _State(selection, loadings, binned, explained, variance, bool(correlated))
+
+
+def _doubtful(
+    selection: Selection, moments: Moments, binned: BinnedModel, eigenvalues: Array
+) -> bool:
+    """Whether the curves fail to show the model: a few clear components and a banded rest."""
+    if selection.band_at_limit or selection.rank_at_limit or moments.n < 25:
+        return True
+    size, fit = moments.bins.count, selection.fit
+    observed = moments.binned_covariance + binned.floor * np.eye(size)
+    ratio = np.linalg.solve(fit.loadings @ fit.loadings.T + fit.error, observed) - np.eye(size)
+    freedom = max(size * (size + 1) // 2 - factor_model(binned, moments.bins)[0].n_parameters, 1)
+    # About 1 under the model; well below it only if the error's covariance is singular, which
+    # sets it apart from the signal so sharply that even small components are sure.
+    misfit = moments.n / 2 * np.vdot(ratio, ratio.T) / freedom
+    trailing = eigenvalues[0] > 20 * eigenvalues[-1]
+    return bool(misfit > 1 + 4 * np.sqrt(2 / freedom) or (trailing and misfit > 0.8))
 
 
 def _warnings(selection: Selection) -> tuple[str, ...]:

@@ -27,8 +27,13 @@ class Loadings:
 
     @property
     def uncertainty(self) -> Array:
-        values, vectors = np.linalg.eigh(self.predicted)
-        return (vectors * np.clip(1 - values, 0, 1)) @ vectors.T
+        return score_uncertainty(self.predicted)
+
+
+def score_uncertainty(predicted: Array) -> Array:
+    """What a prediction with this covariance leaves of scores with identity covariance."""
+    values, vectors = np.linalg.eigh(predicted)
+    return (vectors * np.clip(1 - values, 0, 1)) @ vectors.T
 
 
 def best_predictor(loadings: Array, error: Array, covariance: Array) -> tuple[Array, Array]:

@@ -1,6 +1,6 @@
 """The sums over subjects that a fit needs, taken block by block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -31,6 +31,16 @@ class Sample:
 
     def __len__(self) -> int:
         return self.values.shape[0]
+
+    def spread_rows(self, n_numbers: int, at_least: int) -> slice:
+        """Evenly spaced rows that hold about `n_numbers` values; all rows if there are few."""
+        wanted = max(at_least, n_numbers // len(self.grid))
+        step = -(-len(self) // wanted)
+        # An odd step, since rows often alternate between two kinds of subject.
+        return slice(None, None, step | 1)
+
+    def take(self, rows: slice) -> "Sample":
+        return replace(self, values=self.values[rows])
 
     @property
     def centre(self) -> "Centring":
@@ -117,15 +127,13 @@ class Moments:
         products = self.bins.average(self.products.T) - self.n * np.outer(offset, offset)
         return (products + products.T) / (2 * (self.n - 1)) + self.left_open
 
-    def without(self, centred: Array) -> "Moments":
-        """The moments once these centred curves are taken out."""
-        total, squares, products = _sums(centred, self.bins)
+    def without(self, group: "Moments") -> "Moments":
         return Moments(
             self.bins,
-            self.n - len(centred),
-            self.total - total,
-            self.squares - squares,
-            self.products - products,
+            self.n - group.n,
+            self.total - group.total,
+            self.squares - group.squares,
+            self.products - group.products,
             self.left_open,
         )
 
@@ -135,7 +143,7 @@ def _sums(centred: Array, bins: Bins) -> tuple[Array, Array, Array]:
     return centred.sum(axis=0), squares, centred.T @ bins.average(centred)
 
 
-def measure_moments(sample: Sample, bins: Bins) -> Moments:
+def sum_moments(sample: Sample, bins: Bins) -> Moments:
     centre, identity = sample.centre, np.eye(bins.count)
 
     def sums(block: Array) -> tuple[Array, ...]:
@@ -148,7 +156,12 @@ def measure_moments(sample: Sample, bins: Bins) -> Moments:
         return tuple(totals)
 
     total, squares, products, left_open = sum_blocks(sums, sample.values)
-    moments = Moments(bins, len(sample), total, squares, products, left_open / len(sample))
+    return Moments(bins, len(sample), total, squares, products, left_open / len(sample))
+
+
+def measure_moments(sample: Sample, bins: Bins) -> Moments:
+    """`sum_moments` of a whole sample, which must vary."""
+    moments = sum_moments(sample, bins)
     if moments.variance.max() <= (1e-14 * np.abs(sample.mean).max()) ** 2:
         raise ValueError(
             f"All {len(sample)} curves, of {len(sample.grid)} points, are the same, so there is "

@@ -57,6 +57,11 @@ def calibrated_scores(
     return Scores(np.concatenate([part for part, _ in parts]), uncertainty, separation.eigenvalues)
 
 
+def slope_scores(values: Any, separation: Separation) -> Scores:
+    """The scores that a slope is fitted on."""
+    return calibrated_scores(values, separation, separation.for_slope)
+
+
 def exact_scores(values: Any, separation: Separation) -> Scores:
     """Scores of curves without error. A gap is closed with the signal that fits the rest."""
     functions, weights = separation.eigenfunctions, separation.grid.weights

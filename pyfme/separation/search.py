@@ -56,9 +56,13 @@ class _Search:
         self.fits: dict[Choice, tuple[float, FactorFit]] = {}
 
     def run(self) -> Selection:
-        best = self._first_guess()
-        while (better := self._better_neighbour(best)) is not None:
-            best = better
+        best = self._descend(*self._first_guess(0.11))
+        if best.rank > 5 and best.basis_size > 12 and len(self.widths) > 1:
+            # Many rough components can be an error that reaches further than the first guess.
+            wide, start = self._first_guess(0.2)
+            if wide.rank < best.rank:
+                other = self._descend(wide, start)
+                best = min(best, other, key=lambda choice: self.fits[choice][0])
         tried = [(*choice, bic, fit.converged) for choice, (bic, fit) in sorted(self.fits.items())]
         return Selection(
             best,
@@ -77,9 +81,15 @@ class _Search:
             self.bases[size] = self.bins.average(self.bins.smooth_basis(size).T).T
         return FactorModel(choice.rank, self.bands[choice.bandwidth], self.bases[size])
 
-    def _first_guess(self) -> Choice:
+    def _descend(self, best: Choice, start: Array) -> Choice:
+        self._bic(best, start, np.inf)
+        while (better := self._better_neighbour(best)) is not None:
+            best = better
+        return best
+
+    def _first_guess(self, bandwidth: float) -> tuple[Choice, Array]:
         """Start from a generous band: a narrow one passes off local error as many components."""
-        width = min(self.widths, key=lambda width: abs(width - 0.11))
+        width = min(self.widths, key=lambda width: abs(width - bandwidth))
         rank = self.rank or min(self._highest_rank(width), 7)
         size = min((s for s in self.sizes if s >= max(rank + 2, 15)), default=self.sizes[-1])
         values, vectors = np.linalg.eigh(self.covariance)
@@ -90,8 +100,7 @@ class _Search:
             strengths = np.maximum(rough.strengths[:rank], 1)
             gains = self.n * (strengths - 1 - np.log(strengths))
             choice = choice._replace(rank=max(1, int(np.sum(gains > 4 * size * np.log(self.n)))))
-        self._bic(choice, rough.error, np.inf)
-        return choice
+        return choice, rough.error
 
     def _bic(self, choice: Choice, start: Array, to_beat: float) -> float:
         model = self._model(choice)
@@ -110,7 +119,7 @@ class _Search:
     def _neighbours(self, best: Choice) -> Iterator[Choice]:
         width, size = self.widths.index(best.bandwidth), self.sizes.index(best.basis_size)
         moves = [(0, -1, 0), (0, 0, -1), (0, 0, 1), (0, 0, -2), (0, 1, 0), (1, 0, 0), (-1, 0, 0)]
-        for more_rank, wider, finer in [*moves, (-1, 1, 0), (1, -1, 0)]:
+        for more_rank, wider, finer in [*moves, (-1, 1, 0), (1, -1, 0), (1, -1, 1)]:
             if 0 <= width + wider < len(self.widths) and 0 <= size + finer < len(self.sizes):
                 choice = Choice(
                     best.rank + more_rank, self.widths[width + wider], self.sizes[size + finer]

@@ -1,0 +1,82 @@
+"""The same separation, estimated again without a group of subjects."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from pyfme._common import Array
+from pyfme.curves.blocks import stack_blocks
+from pyfme.separation.bins import Bins
+from pyfme.separation.completion import Completer
+from pyfme.separation.covariance import sample_covariance
+from pyfme.separation.factor_fit import fit_factors
+from pyfme.separation.likelihood import factor_model
+from pyfme.separation.loadings import extend_loadings
+from pyfme.separation.methods import projection_calibration
+from pyfme.separation.moments import Sample, sum_moments
+from pyfme.separation.result import Separation, eigen_coordinates
+from pyfme.separation.scores import Scores, slope_scores
+
+# From the rows to leave out, or None, to the eigenfunctions and every subject's scores. The
+# curves stay centred at the mean of the whole sample.
+Refit = Callable[[slice | None], tuple[Array, Scores]]
+
+
+def refitter(separation: Separation, values: Array) -> Refit:
+    """The rank, band and smoothness stay as they were chosen."""
+    sample = Sample.of_fit(values, separation)
+    if separation.method == "completion":
+        return _completion_refitter(separation, sample)
+    scores = slope_scores(values, separation)
+    if separation.method == "principal":
+        return lambda rows: (separation.eigenfunctions, scores)
+    return _likelihood_refitter(separation, sample, scores)
+
+
+def _likelihood_refitter(separation: Separation, sample: Sample, scores: Scores) -> Refit:
+    binned, grid, centre = separation.binned, separation.grid, sample.centre
+    bins = Bins(grid, len(binned.error))
+    model, basis = factor_model(binned, bins)
+    whole, floor = sum_moments(sample, bins), binned.floor * np.eye(bins.count)
+    averages = stack_blocks(lambda block: bins.average(centre(block)), sample.values)
+    from_gaps = scores.uncertainty - separation.calibration.uncertainty
+    # Any step that the fit left untaken would otherwise be counted as sampling error.
+    start = fit_factors(
+        whole.binned_covariance + floor, whole.n, model, binned.error, steps=5
+    ).error
+
+    def refit(rows: slice | None) -> tuple[Array, Scores]:
+        moments = whole
+        if rows is not None:
+            moments = whole.without(sum_moments(sample.take(rows), bins))
+        fit = fit_factors(moments.binned_covariance + floor, moments.n, model, start, steps=2)
+        loadings = extend_loadings(fit.loadings, fit.error, basis, moments)
+        # Components of similar strength turn into each other, and take their detail with them.
+        turn = np.linalg.lstsq(bins.average(binned.loadings.T).T, fit.loadings, rcond=None)[0]
+        detail = np.linalg.pinv(turn) @ (binned.detail[:, None] * turn)
+        signal = loadings.smooth + (loadings.raw - loadings.smooth) @ detail
+        eigenvalues, eigenfunctions, to_scores = eigen_coordinates(signal, grid)
+        uncertainty = (to_scores.T @ loadings.uncertainty @ to_scores)[None]
+        if len(from_gaps) > 1:
+            rotation = (eigenfunctions * grid.weights) @ separation.eigenfunctions.T
+            uncertainty = uncertainty + rotation @ from_gaps @ rotation.T
+        values = averages @ (loadings.weights @ to_scores)
+        return eigenfunctions, Scores(values, uncertainty, eigenvalues)
+
+    return refit
+
+
+def _completion_refitter(separation: Separation, sample: Sample) -> Refit:
+    whole, grid = sample_covariance(sample), separation.grid
+
+    def refit(rows: slice | None) -> tuple[Array, Scores]:
+        covariance = whole if rows is None else whole.without(sample, rows)
+        completer = Completer(covariance, grid, separation.bandwidth)
+        completion = completer.complete(separation.rank, separation.binned.loadings, 50)
+        eigenvalues, eigenfunctions, _ = eigen_coordinates(completion.loadings, grid)
+        calibration = projection_calibration(eigenvalues, eigenfunctions * grid.weights, covariance)
+        other = replace(separation, eigenvalues=eigenvalues, for_slope=calibration)
+        return eigenfunctions, slope_scores(sample.values, other)
+
+    return refit
