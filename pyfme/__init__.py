@@ -7,19 +7,44 @@ if TYPE_CHECKING:
     from pyfme._common import FitWarning
     from pyfme.curves.container import Curves
     from pyfme.curves.files.reader import read_curves
+    from pyfme.estimators.comparison import compare
+    from pyfme.estimators.completion import complete_covariance
+    from pyfme.estimators.logistic import CalibratedLogisticRegression
+    from pyfme.estimators.regression import CalibratedQuadraticRegression, CalibratedRegression
+    from pyfme.estimators.resampling import bootstrap
+    from pyfme.estimators.separation import CovarianceSeparation
+    from pyfme.separation.rank_rules import EssentialRank, SubgridRank
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "CalibratedLogisticRegression",
+    "CalibratedQuadraticRegression",
+    "CalibratedRegression",
+    "CovarianceSeparation",
     "Curves",
+    "EssentialRank",
     "FitWarning",
+    "SubgridRank",
+    "bootstrap",
+    "compare",
+    "complete_covariance",
     "read_curves",
 ]
 
 # Names load on first use, so that `pyfme --help` does not wait for scikit-learn.
 _HOMES = {
+    "CalibratedLogisticRegression": "pyfme.estimators.logistic",
+    "CalibratedQuadraticRegression": "pyfme.estimators.regression",
+    "CalibratedRegression": "pyfme.estimators.regression",
+    "CovarianceSeparation": "pyfme.estimators.separation",
     "Curves": "pyfme.curves.container",
+    "EssentialRank": "pyfme.separation.rank_rules",
     "FitWarning": "pyfme._common",
+    "SubgridRank": "pyfme.separation.rank_rules",
+    "bootstrap": "pyfme.estimators.resampling",
+    "compare": "pyfme.estimators.comparison",
+    "complete_covariance": "pyfme.estimators.completion",
     "read_curves": "pyfme.curves.files.reader",
 }
 _SUBMODULES = {"baselines", "datasets", "plots"}

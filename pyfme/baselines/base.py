@@ -14,9 +14,10 @@ from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.curves.study import as_response, as_study, response_values
 from pyfme.estimators import layout
+from pyfme.estimators.storage import Stored
 
 
-class LinearBaseline(RegressorMixin, BaseEstimator, ABC):
+class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
     """A subclass supplies the slope, from curves and a response that are already checked."""
 
     _accepts_missing = False

@@ -50,7 +50,7 @@ def on_fitted_grid(W: Any, estimator: Any) -> Curves:
             + remedy
         )
     _check_columns(curves, template, "new curves")
-    return template._with_values(curves.values, curves.labels)
+    return curves._on_grid_of(template)
 
 
 def _check_columns(curves: Curves, template: Curves, what: str) -> None:

@@ -46,12 +46,20 @@ def prior_shapes(eigenvalues: Array) -> Array:
     return np.array([relative**power * (np.arange(rank) < end) for end in ends for power in POWERS])
 
 
-def shrink(
-    gram: Array, moment: Array, total: Array | None, freedom: float, shapes: Array
-) -> Shrunk:
-    """From D'D (k, k), D'y (k, m) and y'y (m,), with `freedom` rows left by what was projected out.
+def unshrunk(gram: Array, moment: Array) -> Shrunk:
+    size, columns = moment.shape
+    scale = 1 / np.sqrt(np.maximum(gram.diagonal(), np.finfo(float).tiny))[:, None]
+    coefficients = scale * np.linalg.lstsq(scale * gram * scale.T, scale * moment, rcond=1e-13)[0]
+    no_bias = np.zeros((columns, size, size))
+    return Shrunk(coefficients, np.zeros(columns), np.full(columns, size), no_bias)
 
-    If `total` is None the residual variance is known to be 1.
+
+def shrink(
+    gram: Array, moment: Array, spread: tuple[Array, int] | None, shapes: Array, variances: Array
+) -> Shrunk:
+    """From D'D (k, k), D'y (k, m) and the `variances` of D's columns, which set the prior's units.
+
+    `spread` is y'y, (m,), with its degrees of freedom, or None if the residual variance is 1.
     """
     roots = np.sqrt(shapes)
     spectrum, vectors = np.linalg.eigh(roots[:, :, None] * gram * roots[:, None, :])
@@ -60,16 +68,16 @@ def shrink(
     projections = directions.swapaxes(1, 2) @ moment
     projections *= (spectrum > 1e-15 * spectrum[:, -1:])[:, :, None]
 
-    usable = _RATIOS < (np.inf if total is not None else 100)
-    scale = freedom / np.maximum(spectrum.sum(axis=1), np.finfo(float).tiny ** 0.5)
+    usable = (100 if spread is None else np.inf) > _RATIOS
+    scale = 1 / np.maximum(shapes @ variances, np.finfo(float).tiny ** 0.5)
     strength = scale[:, None, None] * _RATIOS[usable, None]
     stretch = 1 + strength * spectrum[:, None, :]
     gain = strength / stretch
     explained = gain @ projections**2
-    if total is None:
+    if spread is None:
         fit, noise = explained / 2, np.ones_like(explained)
     else:
-        total = np.maximum(total, np.finfo(float).tiny ** 0.5)
+        total, freedom = np.maximum(spread[0], np.finfo(float).tiny ** 0.5), spread[1]
         left = np.maximum(1 - explained / total, 1e-14)
         fit, noise = -freedom / 2 * np.log(left), left * total / freedom
     log_weights = fit + (_LOG_PRIOR[usable] - np.log(stretch).sum(axis=2) / 2)[:, :, None]

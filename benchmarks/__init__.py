@@ -1,0 +1,1 @@
+"""Accuracy, coverage and speed, measured. Run a module with `python -m benchmarks.NAME`."""

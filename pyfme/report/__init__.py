@@ -1,0 +1,1 @@
+"""What a fit shows of itself: summaries, plots and the HTML report."""
