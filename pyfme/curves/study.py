@@ -63,7 +63,7 @@ def _response(y: Any) -> Part:
     y = from_foreign(y)
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = y.iloc[:, 0]
-    if isinstance(y, Mapping) and not holds_curves(y):
+    if isinstance(y, Mapping) and "Ly" not in y and not holds_curves(y):
         y = pd.Series(y).rename_axis("subject")
     if isinstance(y, pd.Series) and not holds_curves(y):
         return Part.of(y)

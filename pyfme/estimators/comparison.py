@@ -60,10 +60,7 @@ def compare(
     study, binary = as_study(W, y, covariates), is_classifier(named[0][1])
     if any(is_classifier(estimator) != binary for _, estimator in named):
         raise ValueError("Classifiers and regressions cannot be compared. Pass one kind.")
-    if binary:
-        observed = binary_values(study.response)[0]
-    else:
-        observed = response_values(study.response)
+    observed = binary_values(study.response)[0] if binary else response_values(study.response)
     rows, everyone = np.flatnonzero(answered_rows(observed)), np.arange(len(observed))
     if isinstance(cv, Integral):
         splitter = StratifiedKFold if binary else KFold

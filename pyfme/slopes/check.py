@@ -24,7 +24,10 @@ _WORTHWHILE = 0.01
 
 @dataclass(frozen=True)
 class Verdict:
+    """With the log Bayes factor in favour of the principal components, and their rise in R²."""
+
     error_predicts: bool
+    log_bayes_factor: float
     gain: float
 
 
@@ -52,7 +55,7 @@ def check_error(
 
     n, totals = len(outcome), outcome.var(axis=0)
     if not totals.any():
-        return Verdict(False, 0.0)
+        return Verdict(False, 0.0, 0.0)
     evidence, errors = [], []
     for values, sizes in ((rich, eigenvalues), (scores.values, scores.eigenvalues)):
         fit, effects, _ = least_squares(values, fixed, outcome, prior_shapes(sizes))
@@ -65,7 +68,5 @@ def check_error(
     allowance = n / 2 * np.log1p(np.maximum(unknown, 0) / (residual + 1e-12 * totals.sum()))
     large = totals >= min(0.02 * totals.sum(), totals.max())
     needed = 0.0 if separation.doubtful else _DECISIVE + allowance[large].sum()
-    gain = float(errors[1] - errors[0])
-    return Verdict(
-        bool(np.sum((evidence[0] - evidence[1])[large]) > needed and gain > _WORTHWHILE), gain
-    )
+    favour, gain = float(np.sum((evidence[0] - evidence[1])[large])), float(errors[1] - errors[0])
+    return Verdict(bool(favour > needed and gain > _WORTHWHILE), favour, gain)

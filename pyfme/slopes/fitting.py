@@ -15,6 +15,9 @@ from pyfme.slopes.features import MOST_QUADRATIC, features
 from pyfme.slopes.regression import Slope, fit_slope, perfectly_separated
 from pyfme.slopes.response import Outcome
 
+# The log Bayes factor, 20 to 1, from which a rank or method that the user chose is questioned.
+_CLEAR = 3.0
+
 
 @dataclass(frozen=True)
 class Design:
@@ -45,11 +48,13 @@ def regress(separation: Separation, sample: Sample, design: Design, may_enrich: 
         outcome = outcome - features(scores, True)[:, rank:] @ fit.slope.coefficients[rank:]
     with one_thread():
         verdict = check_error(separation, sample, design.rows, fit.scores, design.fixed, outcome)
-    if not verdict.error_predicts:
+    clear = verdict.log_bayes_factor > _CLEAR
+    if not verdict.error_predicts or not (may_enrich or clear):
         return fit
     finding = (
-        f'The "error" that is left at rank {rank} predicts the response (it would add about '
-        f"{min(verdict.gain, 1):.2f} to R²), which measurement error cannot do. "
+        f'The "error" that is left at rank {rank} {"predicts" if clear else "seems to predict"} '
+        f"the response (it would add about {min(verdict.gain, 1):.2f} to R²), which measurement "
+        "error cannot do. "
     )
     if not may_enrich:
         advice = (
