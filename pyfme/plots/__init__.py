@@ -1,0 +1,23 @@
+"""Pictures of a fit, in matplotlib.
+
+Each function draws on the axes that it is given, or on a new figure, and returns them.
+"""
+
+from pyfme.plots.covariances import covariance
+from pyfme.plots.panels import overview
+from pyfme.plots.predictions import observed_predicted
+from pyfme.plots.selection import evidence
+from pyfme.plots.signal import denoised, eigenfunctions, error_variance
+from pyfme.plots.slopes import quadratic_kernel, slope
+
+__all__ = [
+    "covariance",
+    "denoised",
+    "eigenfunctions",
+    "error_variance",
+    "evidence",
+    "observed_predicted",
+    "overview",
+    "quadratic_kernel",
+    "slope",
+]

@@ -1,0 +1,113 @@
+"""The evidence behind the rank and the band."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
+
+from pyfme._common import Array
+from pyfme.plots import canvas
+from pyfme.plots.fits import is_widened, separation_of
+from pyfme.separation.rank_rules import EssentialRank
+from pyfme.separation.result import RankEvidence
+
+
+def evidence(fitted: Any, *, axes: Any = None) -> Array:
+    """Why this rank and band were chosen, on two axes, which are returned.
+
+    For the likelihood: the best BIC found at each rank, and at each bandwidth. For the paper's
+    rules: the misfit against its cut-off, and the subgrids' votes or the condition numbers.
+    """
+    separation = separation_of(fitted)
+    if not has_evidence(separation):
+        raise ValueError(
+            "This fit compared no ranks, so there is no evidence to show. Fit with rank='auto'."
+        )
+    first, second = canvas.panels(axes, 2)
+    if (found := separation.rank_evidence_) is not None:
+        _scree(first, found)
+        if found.condition_numbers is None:
+            _votes(second, found)
+        else:
+            rule = (
+                separation.rank if isinstance(separation.rank, EssentialRank) else EssentialRank()
+            )
+            _conditions(second, found, found.condition_numbers, rule.max_condition)
+        second.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    else:
+        _criterion(first, separation, "rank")
+        _criterion(second, separation, "bandwidth")
+    first.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    return np.array([first, second])
+
+
+def has_evidence(fitted: Any) -> bool:
+    separation = separation_of(fitted)
+    if separation.rank_evidence_ is not None:
+        return True
+    table = separation.selection_
+    return table is not None and len(table.groupby(["rank", "bandwidth"])) > 1
+
+
+def _chosen(ax: Axes, place: float, words: str = "chosen") -> tuple[Any, str]:
+    drawn = ax.axvline(place, color=canvas.GREY, linestyle=":", zorder=1)
+    return drawn, f"{words}: {place:.3g}"
+
+
+def _criterion(ax: Axes, separation: Any, column: str) -> None:
+    best = separation.selection_.groupby(column)["bic"].min()
+    taken, words = getattr(separation, f"{column}_"), "chosen"
+    if getattr(separation, column) != "auto":
+        words = "given"
+    elif is_widened(separation):
+        taken, words = best.idxmin(), "before widening"
+    elif not np.isclose(taken, best.idxmin()):
+        words = "raised by a further check"
+    ax.plot(best.index, best.to_numpy(), "o-", color=canvas.BLUE)
+    if len(best) == 1:
+        ax.set_xticks(best.index)
+    # Differences under 10 are what decides, and others reach the thousands.
+    ax.set_yscale("symlog", linthresh=10)
+    ax.set_ylim(-1, max(12, 4 * best[np.isfinite(best)].max()))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    canvas.legend(ax, [_chosen(ax, taken, words)])
+    x = "rank" if column == "rank" else "bandwidth (fraction of the domain)"
+    canvas.label(ax, f"Evidence for the {column}", x, "BIC above the best (lower is better)")
+
+
+def _scree(ax: Axes, found: RankEvidence) -> None:
+    ranks = np.arange(1, len(found.votes) + 1)
+    # A perfect fit has no place on a logarithmic axis.
+    scree = np.maximum(found.scree, 1e-6 * found.cutoff.min())
+    low, middle, high = np.quantile(scree, [0.1, 0.5, 0.9], axis=0)
+    entries: list[tuple[Any, str]] = [
+        (ax.plot(ranks, middle, "o-", color=canvas.BLUE)[0], "misfit")
+    ]
+    if len(scree) > 1:
+        area = ax.fill_between(ranks, low, high, color=canvas.BLUE, alpha=0.2, linewidth=0)
+        entries.append((area, "80% of subgrids"))
+    (cutoff,) = ax.plot(ranks, np.median(found.cutoff, axis=0), marker="_", **canvas.style(1))
+    ax.set_yscale("log")
+    canvas.legend(ax, [*entries, (cutoff, "cut-off"), _chosen(ax, found.rank)])
+    canvas.label(ax, "Evidence for the rank", "rank", "squared misfit outside the band")
+
+
+def _votes(ax: Axes, found: RankEvidence) -> None:
+    ax.bar(np.arange(1, len(found.votes) + 1), found.votes, color=canvas.BLUE, zorder=2)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True))
+    canvas.legend(ax, [_chosen(ax, found.rank)])
+    canvas.label(ax, "Votes for the rank", "rank", f"subgrids, of {len(found.scree)}")
+
+
+def _conditions(ax: Axes, found: RankEvidence, numbers: Array, limit: float) -> None:
+    ranks, failed = np.arange(1, len(numbers) + 1), ~np.isfinite(numbers)
+    ax.plot(ranks, np.where(failed, np.nan, numbers), "o-", color=canvas.BLUE)
+    entries = [(ax.axhline(limit, **canvas.style(1)), f"limit: {limit:g}"), _chosen(ax, found.rank)]
+    if failed.any():
+        top = np.full(failed.sum(), 2 * max(limit, numbers[~failed].max(initial=1)))
+        entries.append((ax.plot(ranks[failed], top, "x", color="black")[0], "no valid completion"))
+    ax.set_yscale("log")
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    canvas.legend(ax, entries)
+    canvas.label(ax, "Stability of each rank", "rank", "condition number")
