@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --ed
 .PHONY: demo test bench lint r-setup
 
 demo: .venv/installed
-	$(BIN)/pyfme demo
+	$(BIN)/pyfme demo --overwrite
 
 test: r-setup
 	$(BIN)/python -m pytest -n 2 -rfE $(PYTEST_ARGS)

@@ -66,8 +66,13 @@ class Summary:
             facts.append(("No response", left_out))
         if self.classes:
             facts.append(("Log odds of", f"{self.classes[1]}, against {self.classes[0]}"))
-        facts += [("Method", _METHODS[self.method]), ("Rank", str(self.rank)), ("Bandwidth", band)]
-        facts.append(("Error share", f"{100 * self.error_share:.3g}% of the curves' variance"))
+        facts += [("Method", _METHODS[self.method]), ("Rank", str(self.rank))]
+        share = f"{100 * self.error_share:.3g}% of the curves' variance"
+        # What a widened signal leaves is no estimate of the error, and has no band.
+        widened = self.method == "principal"
+        facts += (
+            [("Left over", share)] if widened else [("Bandwidth", band), ("Error share", share)]
+        )
         if self.r2 is not None:
             facts.append(("R²", f"{self.r2:.3f} in the sample"))
         return facts

@@ -1,0 +1,146 @@
+"""From the command's arguments to curves, a response and covariates, lined up by subject."""
+
+from argparse import Namespace
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pyfme.command.covariates import choose_covariates, named_covariates
+from pyfme.command.sources import ReadR, Source
+from pyfme.curves.container import Curves
+from pyfme.curves.files.contents import Contents
+from pyfme.curves.headers import listed
+from pyfme.curves.study import Study, as_study
+
+# So few columns, such as score1 and score2, are more likely separate responses than a curve.
+_FEWEST_POINTS = 5
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """`notes` say how each file was read, under its name."""
+
+    study: Study
+    notes: dict[str, list[str]]
+    paths: list[Path]
+
+
+def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
+    """File names are relative to `folder`."""
+    first = Source(arguments.curves, "", arguments, read_r, folder)
+    own = first.read()
+    if (curves := own.curves) is None:
+        raise ValueError(
+            f"{first.name}: Found no curves, because the columns {listed(list(own.columns))} are "
+            "not headed by positions. Pass --layout, or list the curves' columns with --value."
+        )
+    curves.name = arguments.name or curves.name
+    curves.grid_name = arguments.grid_name or curves.grid_name
+    file, names = named_covariates(first, own)
+    second, other, response = _response(first, own, names)
+    read = [(first, own)] + [(second, other)] * (other is not own)
+    taken = None if isinstance(response, Curves) else str(response.name)
+    if file is not None:
+        read.append((file, file.read(layout="scalars")))
+    covariates = choose_covariates(read, names, curves, (second, taken))
+
+    if isinstance(response, Curves):
+        response = _response_curves(response, curves, second)
+        kind = "periodic curve" if response.periodic else "curve"
+        used = [f"The response is a {kind} of {response.shape[1]} points."]
+    else:
+        used = [f"The response is {taken!r}."]
+        response = _response_values(response, arguments.model, used)
+        response = response.rename(arguments.response_name or taken)
+    used += ["The curves are periodic."] * curves.periodic
+    for name, column in () if covariates is None else covariates.items():
+        kind = "a number" if column.dtype.kind in "fiu" else "a set of categories"
+        used.append(f"The covariate {name!r} is taken as {kind}.")
+    notes: dict[str, list[str]] = {}
+    for source, contents in read:
+        notes.setdefault(source.name, []).extend(contents.notes)
+    for source, contents in read[1:]:
+        labelled = curves.labels is not None and contents.columns.index.name is not None
+        how = "by their labels" if labelled else "by their ORDER, as one side has no labels"
+        used.append(f"The {source.role} and the curves are matched {how}.")
+    notes["Taken for the model"] = used
+    return Inputs(as_study(curves, response, covariates), notes, [each.path for each, _ in read])
+
+
+def _response(first: Source, own: Contents, covariates: list[str]) -> tuple[Source, Contents, Any]:
+    """Where the response is, all that is there, and the response itself."""
+    name, column = first.arguments.response, first.arguments.response_column
+    source = replace(first, name=name, role="response")
+    if name in own.columns or name in own.faults:
+        if source.exists:
+            raise ValueError(
+                f"{name!r} is both a column of {first.name} and a file. Write ./{name} for the "
+                f"file; for the column, give {first.name} as RESPONSE, with --response-column."
+            )
+        if unused := [*source.flags, *["column"] * (column is not None)]:
+            raise ValueError(f"--response-{unused[0]} is for a file, and {name!r} is a column.")
+        return first, own, own.select([name])[name]
+    defaults: dict[str, Any] = {}
+    if not source.exists:
+        choice = f"Its columns are {listed(list(own.columns), 12)}." if own.columns.shape[1] else ""
+        unknown = f"RESPONSE {name!r} is neither a file nor a column of {first.name}. {choice}"
+        if not first.is_r:
+            raise ValueError(unknown.strip())
+        source, defaults = replace(first, role="response"), {"object": name}
+    if column is not None:
+        defaults["layout"] = "scalars"
+    try:
+        contents = source.read(**defaults)
+    except ValueError as error:
+        if "object" in defaults and "There is no object" in str(error):
+            raise ValueError(f"{unknown.strip()} Nor is it an object there.") from None
+        raise
+    return source, contents, _one_response(source, contents, column, covariates)
+
+
+def _one_response(source: Source, contents: Contents, column: str | None, others: list[str]) -> Any:
+    free = [str(name) for name in contents.columns if name not in others]
+    curves, ask = contents.curves, "Choose a column with --response-column"
+    if column is None and curves is not None:
+        said = bool({"layout", "value", "time"} & set(source.flags))
+        if said or not (free or curves.shape[1] < _FEWEST_POINTS):
+            return curves
+        raise ValueError(
+            f"{source.name}: The response may be a curve of {curves.shape[1]} points, or one "
+            f"column{f', such as {listed(free)}' if free else ''}. {ask}, or the curves with "
+            "--response-layout rows, columns or long."
+        )
+    if column is None and len(free) != 1:
+        cause = f"Any of {listed(free, 12)} may be" if free else "No column is left for"
+        raise ValueError(f"{source.name}: {cause} the response. {ask}.")
+    return contents.select([column or free[0]]).iloc[:, 0]
+
+
+def _response_curves(response: Curves, curves: Curves, source: Source) -> Curves:
+    """A response on the grid of the curves runs along the same thing, unless its flags differ."""
+    alike = response._grid_given and curves._grid_given and response._grid.same_points(curves._grid)
+    name, grid_name = response.name, response.grid_name
+    if alike and not {"domain", "periodic"} & set(source.flags):
+        if curves.periodic or source.arguments.domain:
+            response = response._on_grid_of(curves)
+        grid_name = source.arguments.grid_name or grid_name
+    response.name = source.arguments.response_name or name
+    response.grid_name = source.arguments.response_grid_name or grid_name
+    return response
+
+
+def _response_values(response: pd.Series, model: str, notes: list[str]) -> pd.Series:
+    numeric, values = response.dtype.kind in "fiub", response.dropna().unique()
+    if model != "logistic" and not numeric:
+        raise ValueError(
+            f"The response {response.name!r} holds categories: {listed(list(values))}. For two "
+            "classes, pass --model logistic; otherwise choose a column of numbers."
+        )
+    if model != "logistic" and len(values) == 2:
+        notes.append("It has two values only, for which --model logistic is the usual choice.")
+    if model == "logistic" and response.dtype.kind == "f" and all(v.is_integer() for v in values):
+        # So that the classes are shown as 0 and 1, not 0.0 and 1.0.
+        return response.astype("category").cat.rename_categories(int)
+    return response

@@ -1,0 +1,51 @@
+"""The results as CSV files that are safe to open in a spreadsheet."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from pyfme.curves.container import Curves
+
+# A spreadsheet holds about as many rows.
+_LARGEST_KERNEL = 10**6
+_NUMBER = re.compile(r"-(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+# A spreadsheet may split a cell at a semicolon or a tab, whatever the quotes say.
+_FORMULA = re.compile(r"(^|[;\t\r\n])(?=[\s\"]*[-=+@＝＋－＠])")
+
+
+def as_text(cell: Any) -> Any:
+    """A label that could be run as a formula gets the apostrophe that marks text."""
+    if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
+        return cell
+    return _FORMULA.sub(r"\1'", cell)
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    table, plain = table.copy(deep=False), True
+    for name in table.select_dtypes(exclude="number"):
+        table[name] = table[name].map(as_text)
+        plain = plain and all(str(cell).isascii() for cell in table[name])
+    # Without a byte-order mark, Excel garbles accents.
+    table.to_csv(path, index=False, encoding="utf-8" if plain else "utf-8-sig")
+
+
+def write_curves(curves: Curves, path: Path) -> None:
+    """One subject a row, as `read_curves` takes it. Subjects without labels count from 1."""
+    table = pd.DataFrame(curves.values, columns=[f"{point:.15g}" for point in curves.grid])
+    labels = range(1, len(curves) + 1) if curves.labels is None else curves.labels
+    table.insert(0, "subject", list(labels))
+    write_table(table, path)
+
+
+def write_tables(model: Any, curves: Curves, folder: Path) -> list[str]:
+    """Returns notes on what was left out."""
+    write_table(model.slope_table(), folder / "slope.csv")
+    write_table(model.coefficient_table(), folder / "coefficients.csv")
+    write_curves(model.separation_.denoise(curves), folder / "denoised.csv")
+    if model._kind == "quadratic":
+        if (size := len(model.grid_) ** 2) > _LARGEST_KERNEL:
+            return [f"No quadratic.csv: it would have {size:,} rows. Use a coarser grid."]
+        write_table(model.slope_table(term="quadratic_coef"), folder / "quadratic.csv")
+    return []
