@@ -16,10 +16,9 @@ from pyfme.estimators.inference import Inference
 from pyfme.estimators.separation import CovarianceSeparation, separate_curves
 from pyfme.separation.methods import Settings
 from pyfme.separation.moments import Sample
-from pyfme.separation.principal import as_principal, principal_components
 from pyfme.separation.scores import Scores, calibrated_scores, exact_scores
 from pyfme.slopes.coefficients import Origin
-from pyfme.slopes.fitting import Design, Regression, regress, regress_as_given
+from pyfme.slopes.fitting import Design, Regression, regress, regress_on_components
 from pyfme.slopes.response import as_outcome
 
 
@@ -62,6 +61,7 @@ class CalibratedModel(Inference, ABC):
         fit = self._regress(curves, design, settings)
 
         self._design, self._slope, self._seed = design, fit.slope, settings.seed
+        self._widened = fit.widened
         weighted_mean = fit.separation.mean * curves.weights
         self._origin = Origin(weighted_mean, outcome.mean, outcome.functions, mean, scale)
         layout.describe_grid(self, curves)
@@ -88,10 +88,8 @@ class CalibratedModel(Inference, ABC):
             )
         sample = Sample.of_fit(curves.values, separation)
         if self._always_principal:
-            richer = as_principal(separation, sample, *principal_components(sample))
-            return regress_as_given(richer, sample, design)
-        may_enrich = settings.method == "likelihood" and settings.rank is None
-        return regress(separation, sample, design, may_enrich)
+            return regress_on_components(separation, sample, design)
+        return regress(separation, sample, design, settings)
 
     def _publish(self, fit: Regression, curves: Curves) -> None:
         separation = CovarianceSeparation(self.method, self.rank, self.bandwidth, self.random_state)

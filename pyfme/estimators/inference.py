@@ -33,6 +33,7 @@ class Inference(SeparatingEstimator):
     _origin: Origin
     _slope: Slope
     _seed: int
+    _widened: bool
 
     def conf_band(
         self, level: float = 0.95, simultaneous: bool = True, *, term: str = "coef"
@@ -92,8 +93,8 @@ class Inference(SeparatingEstimator):
         scores, design = self._scores(), self._design
         with one_thread():
             test = no_effect_test(design.kind, scores, design.fixed, design.outcome.values)
-        if self.separation_.method_ == "principal":
-            # The response helped to choose between two sets of scores.
+        if self._widened:
+            # The response helped to choose the scores.
             return replace(test, p_value=min(1.0, 2 * test.p_value))
         return test
 

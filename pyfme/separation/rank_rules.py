@@ -39,8 +39,7 @@ class SubgridRank(_Rule):
     n_subgrids : int, default 100
         B in the paper.
     max_rank : int, optional
-        Try every rank up to this one (M). By default ranks are tried, up to 10, until every
-        subgrid has voted.
+        Ranks are tried until every subgrid has voted, or up to this one (M); by default 10.
     cutoff : float, optional
         c₁, in the units of the curves to the fourth power. The default has no units: it is twice
         the misfit that sampling noise alone would leave.

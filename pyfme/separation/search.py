@@ -13,7 +13,15 @@ from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
 
 WIDEST_BAND = 0.25
 _HIGHEST_RANK = 12
+# A band or a basis that is too large costs a little precision, while one too small biases the
+# slope and passes for a further component. So BIC's log n is charged for components only.
+_PARAMETER_COST = 3.0
+_RANK_COST = 3
 _BASIS_SIZES = (6, 8, 10, 12, 15, 19, 24)
+# Steps in rank, band and basis, likeliest first. A wide band can hide two components at once.
+_MOVES = [(0, -1, 0), (0, 0, -1), (0, 0, 1), (0, 0, -2), (0, 1, 0), (1, 0, 0), (-1, 0, 0)]
+_MOVES += [(-1, 1, 0), (1, -1, 0), (1, -1, 1)]
+_LEAPS = [(2, -1, 1), (2, -2, 0), (2, -3, 0)]
 
 
 class Choice(NamedTuple):
@@ -104,7 +112,8 @@ class _Search:
 
     def _bic(self, choice: Choice, start: Array, to_beat: float) -> float:
         model = self._model(choice)
-        penalty = np.log(self.n) * model.n_parameters
+        per_parameter = min(np.log(self.n), _PARAMETER_COST)
+        penalty = per_parameter * model.n_parameters + _RANK_COST * np.log(self.n) * model.rank
         fit = fit_factors(self.covariance, self.n, model, start, to_beat=to_beat - penalty)
         self.fits[choice] = (fit.deviance + penalty, fit)
         return fit.deviance + penalty
@@ -118,8 +127,7 @@ class _Search:
 
     def _neighbours(self, best: Choice) -> Iterator[Choice]:
         width, size = self.widths.index(best.bandwidth), self.sizes.index(best.basis_size)
-        moves = [(0, -1, 0), (0, 0, -1), (0, 0, 1), (0, 0, -2), (0, 1, 0), (1, 0, 0), (-1, 0, 0)]
-        for more_rank, wider, finer in [*moves, (-1, 1, 0), (1, -1, 0), (1, -1, 1)]:
+        for more_rank, wider, finer in _MOVES + _LEAPS * (best.rank >= 4):
             if 0 <= width + wider < len(self.widths) and 0 <= size + finer < len(self.sizes):
                 choice = Choice(
                     best.rank + more_rank, self.widths[width + wider], self.sizes[size + finer]

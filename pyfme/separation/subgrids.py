@@ -72,7 +72,7 @@ def apply_rule(
         cutoff = np.full(len(points), rule.cutoff or scree.cutoff(rank, covariance.n, essential))
         misfits = np.column_stack([misfits, scree.misfit(rank)])
         cutoffs = np.column_stack([cutoffs, cutoff])
-        if not essential and rule.max_rank is None and (misfits <= cutoffs).any(axis=1).all():
+        if not essential and (misfits <= cutoffs).any(axis=1).all():
             break
     passed = misfits <= cutoffs
     votes = np.bincount(passed.argmax(axis=1)[passed.any(axis=1)], minlength=passed.shape[1])

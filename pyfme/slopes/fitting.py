@@ -5,11 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array, one_thread
+from pyfme.separation.band import largest_rank
+from pyfme.separation.bins import Bins
+from pyfme.separation.likelihood import separate_by_likelihood
+from pyfme.separation.methods import Settings
 from pyfme.separation.moments import Sample
 from pyfme.separation.principal import as_principal, principal_components
 from pyfme.separation.result import Separation
 from pyfme.separation.scores import Scores, slope_scores
-from pyfme.slopes.check import check_error
+from pyfme.slopes.check import Verdict, check_error
 from pyfme.slopes.conditioning import condition
 from pyfme.slopes.features import MOST_QUADRATIC, features
 from pyfme.slopes.regression import Slope, fit_slope, perfectly_separated
@@ -31,45 +35,79 @@ class Design:
 
 @dataclass(frozen=True)
 class Regression:
-    """`scores` are those that the slope was fitted on."""
+    """`scores` are those that the slope was fitted on; `widened`, whether the response asked for
+    more signal than the curves alone did."""
 
     separation: Separation
     slope: Slope
     scores: Scores
     warnings: tuple[str, ...]
+    widened: bool = False
 
 
-def regress(separation: Separation, sample: Sample, design: Design, may_enrich: bool) -> Regression:
-    """Fit the slope. If the "error" predicts the response, warn, and if allowed widen."""
+def regress(separation: Separation, sample: Sample, design: Design, settings: Settings) -> Regression:
+    """Fit the slope. If the "error" predicts the response, warn, and if allowed widen the signal."""
     fit = regress_as_given(separation, sample, design)
-    outcome, rank = design.outcome.values, separation.rank
-    if design.kind == "quadratic":
-        scores = condition(fit.scores, design.fixed, fit.slope.conditioning)
-        outcome = outcome - features(scores, True)[:, rank:] @ fit.slope.coefficients[rank:]
-    with one_thread():
-        verdict = check_error(separation, sample, design.rows, fit.scores, design.fixed, outcome)
-    clear = verdict.log_bayes_factor > _CLEAR
-    if not verdict.error_predicts or not (may_enrich or clear):
+    verdict = _check(fit, sample, design)
+    may_widen = settings.method == "likelihood" and settings.rank is None
+    clear, rank = verdict.log_bayes_factor > _CLEAR, separation.rank
+    if not verdict.error_predicts or not (may_widen or clear):
         return fit
     finding = (
         f'The "error" that is left at rank {rank} {"predicts" if clear else "seems to predict"} '
         f"the response (it would add about {min(verdict.gain, 1):.2f} to R²), which measurement "
         "error cannot do. "
     )
-    if not may_enrich:
+    if not may_widen:
         advice = (
             "Part of the signal has been taken for error, so the slope may be biased. Try a "
             "higher rank, a narrower band, or method='likelihood' with rank='auto'."
         )
         return replace(fit, warnings=(*fit.warnings, finding + advice))
+    if (higher := _at_higher_rank(separation, sample, design, settings)) is not None:
+        fit, action = higher, f"So the rank was raised to {higher.separation.rank}, where it does not."
+    else:
+        fit = regress_on_components(separation, sample, design)
+        action = (
+            f"So the signal was widened to {fit.separation.rank} principal components, with the "
+            "slope shrunk on the small ones; it is not corrected for error within them. To keep "
+            f"the correction, set rank={rank}."
+        )
+    return replace(fit, warnings=(finding + action, *fit.warnings), widened=True)
+
+
+def _check(fit: Regression, sample: Sample, design: Design) -> Verdict:
+    outcome, rank = design.outcome.values, fit.separation.rank
+    if design.kind == "quadratic":
+        scores = condition(fit.scores, design.fixed, fit.slope.conditioning)
+        outcome = outcome - features(scores, True)[:, rank:] @ fit.slope.coefficients[rank:]
+    with one_thread():
+        return check_error(fit.separation, sample, design.rows, fit.scores, design.fixed, outcome)
+
+
+def _at_higher_rank(
+    separation: Separation, sample: Sample, design: Design, settings: Settings
+) -> Regression | None:
+    """A sound fit with a component or two more, if one leaves nothing for the check to find."""
+    if separation.doubtful:
+        return None
+    bins = Bins(sample.grid, len(separation.binned.error))
+    room = largest_rank(bins.band(settings.bandwidth or 0.0))
+    for rank in (separation.rank + 1, separation.rank + 2):
+        if rank > min(len(design.rows) // 3, room):
+            break
+        higher = separate_by_likelihood(sample, separation.n_missing, rank, settings.bandwidth)
+        if not higher.warnings:
+            higher = replace(higher, doubtful=True)
+            fit = regress_as_given(higher, Sample.of_fit(sample.values, higher), design)
+            if not _check(fit, sample, design).error_predicts:
+                return fit
+    return None
+
+
+def regress_on_components(separation: Separation, sample: Sample, design: Design) -> Regression:
     richer = as_principal(separation, sample, *principal_components(sample))
-    fit = regress_as_given(richer, sample, design)
-    action = (
-        f"So the signal was widened to {richer.rank} principal components, with the slope shrunk "
-        "on the small ones; it is not corrected for error within them. To keep the correction, "
-        f"set rank={rank}."
-    )
-    return replace(fit, warnings=(finding + action, *fit.warnings))
+    return regress_as_given(richer, sample, design)
 
 
 def regress_as_given(separation: Separation, sample: Sample, design: Design) -> Regression:

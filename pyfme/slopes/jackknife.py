@@ -14,8 +14,8 @@ from pyfme.slopes.coefficients import Origin, Surface, coefficients
 from pyfme.slopes.fitting import Design
 from pyfme.slopes.regression import Slope, fit_slope
 
-# Prime, so that groups of every 97th row do not follow a pattern in the order of the subjects.
-_GROUPS = 97
+# Prime, so that groups of every 47th row do not follow a pattern in the order of the subjects.
+_GROUPS = 47
 _BIAS_DRAWS = 100
 _BAND_DRAWS = 4000
 # A band's critical value is found on about this many points: slopes are smooth.
