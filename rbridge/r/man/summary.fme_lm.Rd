@@ -1,0 +1,31 @@
+\name{summary.fme_lm}
+\alias{summary.fme_lm}
+\alias{summary.fme_separation}
+\alias{print.fme_lm}
+\alias{print.fme_separation}
+\alias{print.fme_summary}
+\title{Summarise a fit}
+\description{
+\code{print} shows the sample, the rank, the band, the share of error, R-squared and the warnings.
+\code{summary} adds the intercept, the covariates and the tests of \code{\link{fme_test}}.
+}
+\usage{
+\method{summary}{fme_lm}(object, ...)
+\method{summary}{fme_separation}(object, ...)
+\method{print}{fme_lm}(x, ...)
+\method{print}{fme_separation}(x, ...)
+\method{print}{fme_summary}(x, digits = max(3, getOption("digits") - 3), ...)
+}
+\arguments{
+\item{object, x}{A fit, or its summary.}
+\item{digits}{Significant digits in the tables.}
+\item{\dots}{Not used.}
+}
+\value{
+\code{summary} gives a list of class \code{fme_summary}, with \code{r2}, the data frames
+\code{coefficients} (for a scalar response) and \code{tests}, \code{notes} on what was left out, and
+\code{warnings}.
+}
+\examples{
+summary(fme_separate(fme_gait()$hip, rank = 4, periodic = TRUE))$tests
+}

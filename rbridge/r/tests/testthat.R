@@ -1,0 +1,4 @@
+library(testthat)
+library(pyfme)
+
+test_check("pyfme")

@@ -1,0 +1,48 @@
+test_that("a saved fit works in a new process, which starts Python late and needs no rpy2", {
+  found <- in_new_process(input = list(fit = plain_fit, W = study$W), {
+    loadNamespace("reticulate")
+    before <- Sys.getenv()
+    library(pyfme)
+    utils::capture.output(print(input$fit))
+    untouched <- identical(Sys.getenv(), before) && !reticulate::py_available()
+    list(
+      untouched = untouched, predicted = predict(input$fit, input$W), band = confint(input$fit),
+      rpy2 = reticulate::py_eval("'rpy2' in __import__('sys').modules")
+    )
+  })
+  expect_true(found$untouched)
+  expect_equal(found$predicted, fitted(plain_fit))
+  expect_equal(found$band, confint(plain_fit))
+  expect_false(found$rpy2)
+})
+
+test_that("fits saved in format 1 still give their numbers", {
+  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+  for (case in saved$regressions) {
+    fit <- case$fit
+    expect_equal(fit$format_version, 1)
+    expect_equal(predict(fit, saved$W, case$covariates), case$predicted)
+    expect_equal(predict(fit, saved$W, case$covariates, error_free = TRUE), case$error_free)
+    expect_equal(coef(fit), case$slope)
+    expect_output(print(summary(fit)), "Rank")
+  }
+  expect_equal(predict(saved$separation, saved$W), saved$denoised)
+  expect_false(anyNA(confint(saved$regressions$curve$fit)))
+})
+
+test_that("a newer format, or a damaged fit, is refused", {
+  newer <- replace(plain_fit, "format_version", plain_fit$format_version + 1)
+  for (method in list(print, summary, coef, fitted, residuals, predict, confint, plot, fme_fd)) {
+    expect_refused(method(newer), "Upgrade")
+  }
+  damaged <- replace(plain_fit, "python", list(plain_fit$python[1:100]))
+  expect_refused(predict(damaged, study$W), "cannot be read")
+})
+
+test_that("a missing Python package gives the command that mends it", {
+  expect_refused(
+    pyfme:::import_backend("not_installed"),
+    "^The Python package pyfme-regression [^\n]*'not_installed'[^\n]* -m pip install \\.$"
+  )
+  expect_match(pyfme:::install_remedy(list(ephemeral = TRUE), "none"), "venv .*r-pyfme")
+})
