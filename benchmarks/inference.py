@@ -127,7 +127,11 @@ def main() -> None:
         "bands": (coverage, [("scalar", "likelihood", *c, n) for n in (200, 50) for c in cells]),
         "other-bands": (
             coverage,
-            [(kind, "likelihood", *c, 200) for kind in ("curve", "quadratic", "binary") for c in few]
+            [
+                (kind, "likelihood", *c, 200)
+                for kind in ("curve", "quadratic", "binary")
+                for c in few
+            ]
             + [("scalar", "completion", *c, 200) for c in few],
         ),
         "covariates": (covariates, [(*c, n) for n in (200, 2000) for c in few]),

@@ -45,7 +45,9 @@ class Regression:
     widened: bool = False
 
 
-def regress(separation: Separation, sample: Sample, design: Design, settings: Settings) -> Regression:
+def regress(
+    separation: Separation, sample: Sample, design: Design, settings: Settings
+) -> Regression:
     """Fit the slope. If the "error" predicts the response, warn, and if allowed widen the signal."""
     fit = regress_as_given(separation, sample, design)
     verdict = _check(fit, sample, design)
@@ -65,7 +67,10 @@ def regress(separation: Separation, sample: Sample, design: Design, settings: Se
         )
         return replace(fit, warnings=(*fit.warnings, finding + advice))
     if (higher := _at_higher_rank(separation, sample, design, settings)) is not None:
-        fit, action = higher, f"So the rank was raised to {higher.separation.rank}, where it does not."
+        fit, action = (
+            higher,
+            f"So the rank was raised to {higher.separation.rank}, where it does not.",
+        )
     else:
         fit = regress_on_components(separation, sample, design)
         action = (

@@ -50,7 +50,9 @@ def fit(kind: Array, options: Parts, data: Parts) -> dict[str, Any]:
 
 def _separation(model: Any) -> dict[str, Any]:
     names = "method rank bandwidth mean eigenvalues eigenfunctions error_variance error_share"
-    found = {name: getattr(model, f"{name}_") for name in [*names.split(), "converged", "selection"]}
+    found = {
+        name: getattr(model, f"{name}_") for name in [*names.split(), "converged", "selection"]
+    }
     evidence = model.rank_evidence_
     return found | {"rank_evidence": None if evidence is None else asdict(evidence)}
 
