@@ -126,11 +126,14 @@ def evaluate_fd(fd: Parts, grid: Array | None, noisy: Array) -> dict[str, Any]:
             warnings.simplefilter("ignore", FitWarning)
         curves = from_fd(fd, grid)
     assert isinstance(curves, Curves)
+    # On a part of the range, an end point must not stand for the long stretch beyond it.
+    ends, steps = curves.grid[[0, -1]], np.diff(curves.grid)
+    partial = np.abs(ends - curves.domain).max() > 2 * steps.max()
     return {
         "values": curves.values,
         "grid": curves.grid,
-        "domain": np.array(curves.domain),
-        "periodic": curves.periodic,
+        "domain": ends if partial else np.array(curves.domain),
+        "periodic": curves.periodic and not partial,
         "labels": curves.labels,
     }
 

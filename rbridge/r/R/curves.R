@@ -23,12 +23,23 @@ read_new_curves <- function(x, fit, noisy) {
   part <- read_any(x, "newdata", fit$axes[["grid"]]$points, noisy)
   old <- fit$data$curves
   new <- part$data
+  if (is_fd(x) && !identical(new$range, old$range)) warn_if_wider(new$range, fit$axes[["grid"]])
   if (is.null(new[["grid"]]) && ncol(new$values) == ncol(old$values)) {
     new$columns <- new$columns %or% old$columns
     if (identical(new$columns, old$columns)) new$grid <- old[["grid"]]
   }
   part$data <- new
   part
+}
+
+# An fd on [0, 100] can be evaluated on a grid in [0, 1], but is hardly meant to be.
+warn_if_wider <- function(range, axis) {
+  beyond <- max(axis$domain[1] - range[1], range[2] - axis$domain[2])
+  if (beyond <= 1.5 * max(diff(axis$points))) return(invisible())
+  caution(
+    "newdata is an fd on ", interval_text(range), ", and only its part on the domain of the fit, ",
+    interval_text(axis$domain), ", was used. Check that both have the same units of time."
+  )
 }
 
 read_any <- function(x, what, grid, noisy) {
@@ -92,6 +103,7 @@ read_fd <- function(x, what, grid, noisy) {
   smooth <- list(fd = parts, df = if (inherits(x, "fdSmooth")) x$df)
   found <- ask_python("evaluate_fd", list(fd = smooth, grid = grid, noisy = noisy))
   data <- found[c("values", "grid", "domain", "periodic")]
+  data$range <- as.double(basis$rangeval)
   data$columns <- as.character(data$grid)
   new_part(data, found$labels, nrow(data$values), what)
 }
@@ -108,8 +120,10 @@ read_pace <- function(x, what, grid) {
   }, lists, c("Ly", "Lt"))
   times <- parts[[2]]$data[row_order(parts[[1]], parts[[2]])]
   ids <- if (!is.null(x[["Lid"]])) unname(vapply(x[["Lid"]], as.character, ""))
+  # MakeFPCAInputs numbers unnamed curves, as a data frame does its rows.
+  if (identical(ids, as.character(seq_along(times)))) ids <- seq_along(times)
   labels <- names(x[["Ly"]]) %or% names(x[["Lt"]]) %or% ids
-  subjects <- labels %or% as.character(seq_along(times))
+  subjects <- as.character(labels %or% seq_along(times))
   request <- list(values = parts[[1]]$data, times = times, subjects = subjects, grid = grid)
   data <- ask_python("stack_lists", request)
   data$columns <- as.character(data$grid)

@@ -116,6 +116,9 @@ readable <- function(object, classes = c("fme_lm", "fme_separation")) {
 
 is_baseline <- function(object) inherits(object, "fme_lm") && is.null(object$separation)
 
+# What a widened signal leaves is no estimate of the error, and has no band.
+is_widened <- function(object) identical(object$method, "principal")
+
 separation_of <- function(object) {
   if (is_baseline(readable(object))) refuse("A baseline does not separate signal from error.")
   if (inherits(object, "fme_lm")) object$separation else object

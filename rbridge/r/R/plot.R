@@ -129,7 +129,8 @@ curves_panel <- function(grid, observed, modelled, user, what, xlab) {
 
 error_panel <- function(x, user) {
   variance <- separation_of(x)$error_variance
-  new_panel(x$grid, c(0, variance), user, main = "Error variance", xlab = "Grid", ylab = "Variance")
+  main <- if (is_widened(x)) "Variance left over" else "Error variance"
+  new_panel(x$grid, c(0, variance), user, main = main, xlab = "Grid", ylab = "Variance")
   draw_curves(x$grid, variance, user[["col"]] %or% ink, lwd = user$lwd %or% 2)
 }
 
@@ -148,7 +149,8 @@ eigenfunction_panel <- function(x, user) {
 
 eigenvalue_panel <- function(x, user) {
   defaults <- list(
-    height = x$eigenvalues, col = ink, border = NA, main = "Eigenvalues", ylab = "Variance"
+    height = x$eigenvalues, col = ink, border = NA, main = "Eigenvalues", ylab = "Variance",
+    xlim = c(0, 1.2 * max(x$rank, 4))
   )
   do.call(graphics::barplot, utils::modifyList(defaults, user), quote = TRUE)
 }

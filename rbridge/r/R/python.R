@@ -5,8 +5,17 @@ protocol <- 1L
 python_module <- "rbridge._for_r"
 session <- new.env(parent = emptyenv())
 
+# reticulate takes a second to load, which printing a saved fit need not wait for.
 .onLoad <- function(libname, pkgname) {
-  # This starts nothing. It tells reticulate where to look, unless the user chooses a Python.
+  if (isNamespaceLoaded("reticulate")) {
+    suggest_environment()
+  } else {
+    setHook(packageEvent("reticulate", "onLoad"), suggest_environment)
+  }
+}
+
+# This starts nothing. It tells reticulate where to look, unless the user chooses a Python.
+suggest_environment <- function(...) {
   if (!reticulate::py_available()) {
     reticulate::import(python_module, convert = FALSE, delay_load = list(environment = "r-pyfme"))
   }
@@ -19,12 +28,21 @@ backend <- function() {
 
 import_backend <- function(name) {
   tryCatch(
-    reticulate::import(name, convert = FALSE),
+    import_elsewhere(name),
     error = function(cause) {
       config <- if (reticulate::py_available()) reticulate::py_config()
       refuse(install_remedy(config, conditionMessage(cause)), details = conditionMessage(cause))
     }
   )
+}
+
+# Python looks in the working directory, where a folder "pyfme" would hide an editable install.
+import_elsewhere <- function(name) {
+  # First, because reticulate's choice of a Python may depend on the working directory.
+  reticulate::import("sys", convert = FALSE)
+  before <- setwd(R.home())
+  on.exit(if (!is.null(before)) setwd(before))
+  reticulate::import(name, convert = FALSE)
 }
 
 install_remedy <- function(config, cause) {
@@ -49,7 +67,8 @@ ask_python <- function(action, request = list(), fits = list()) {
   stored <- lapply(unname(fits), function(fit) readable(fit)$python)
   # Version 2 spells out the vectors that R otherwise keeps in a compact form.
   bytes <- serialize(as_sent(request), NULL, version = 2)
-  reply <- unserialize(reticulate::py_to_r(backend()$handle(protocol, action, bytes, stored)))
+  answer <- backend()$handle(protocol, action, bytes, stored)
+  reply <- unserialize(reticulate::py_to_r(answer))
   for (text in reply$warnings) caution(text)
   if (!is.null(reply$error)) refuse(reply$error, details = reply$traceback)
   reply$value

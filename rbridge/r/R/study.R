@@ -13,6 +13,8 @@ as_column <- function(x, what) {
 }
 
 read_response <- function(y, model, grid, domain, periodic) {
+  # It is a matrix of times and events, and would pass for curves of two points.
+  if (inherits(y, "Surv")) refuse("Survival times are not supported. y must be uncensored.")
   if (is_fd(y) || is_pace(y) || NCOL(y) > 1) {
     part <- read_curves(y, "y", grid, domain, periodic, noisy = FALSE)
     return(c(part, list(model = model %or% "linear")))

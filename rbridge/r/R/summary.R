@@ -10,11 +10,11 @@ title_of <- function(x) {
   )
 }
 
+interval_text <- function(ends) paste0("[", toString(signif(zapsmall(ends), 6)), "]")
+
 grid_text <- function(axis) {
-  paste0(
-    length(axis$points), " points on [", toString(signif(zapsmall(axis$domain), 6)), "]",
-    if (axis$periodic) ", periodic"
-  )
+  cycle <- if (axis$periodic) ", periodic"
+  paste0(length(axis$points), " points on ", interval_text(axis$domain), cycle)
 }
 
 sample_facts <- function(x) {
@@ -35,14 +35,11 @@ separation_facts <- function(x) {
     likelihood = "likelihood", completion = "completion (the paper's)",
     principal = "principal components (see the warnings)"
   )
-  c(
-    Method = methods[[x$method]],
-    Rank = x[["rank"]],
-    Bandwidth = paste(
-      signif(x$bandwidth, 3), if (x$bandwidth > 0) "of the domain" else "(uncorrelated error)"
-    ),
-    "Error share" = paste0(signif(100 * x$error_share, 3), "% of the curves' variance")
-  )
+  facts <- c(Method = methods[[x$method]], Rank = x[["rank"]])
+  share <- paste0(signif(100 * x$error_share, 3), "% of the curves' variance")
+  if (is_widened(x)) return(c(facts, "Left over" = share))
+  reach <- if (x$bandwidth > 0) "of the domain" else "(uncorrelated error)"
+  c(facts, Bandwidth = paste(signif(x$bandwidth, 3), reach), "Error share" = share)
 }
 
 facts_of <- function(x) {

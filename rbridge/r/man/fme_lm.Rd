@@ -42,7 +42,8 @@ A list of class \code{fme_lm}, with
 \item{fitted.values, residuals}{On the scale of the response; \code{NA} where there is none.}
 \item{r2}{R-squared in the sample, pooled over the grid of a curve response.}
 \item{kind, method, rank, bandwidth}{The model, and what was chosen. \code{method} is
-  \code{"principal"} if the signal had to be widened, of which a warning tells.}
+  \code{"principal"} if the signal had to be widened, of which a warning tells; the error
+  variance is then only what the components leave over.}
 \item{classes}{The two values of a binary response.}
 \item{separation}{A list of the numbers that \code{\link{fme_separate}} gives, from \code{method}
   to \code{rank_evidence}.}

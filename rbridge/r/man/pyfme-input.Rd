@@ -11,8 +11,9 @@
   domain. The argument \code{grid} replaces the names. Results keep the order and the names of the
   columns.}
 \item{An \code{fd} or \code{fdSmooth}}{of one variable is evaluated on \code{grid}, by default 100
-  points or more. Smoothing spreads the error along the curve, so give the raw measurements where
-  you have them.}
+  points or more; a grid on a part of its range gives a fit on that part.
+  Smoothing spreads the error along the curve, so give the raw measurements where
+  you have them. As \code{newdata} it is evaluated on the grid of the fit.}
 \item{\code{list(Ly = , Lt = )}}{as in fdapace, perhaps with \code{Lid}, is put on the union of its
   times. Curves must share most of their times.}
 }

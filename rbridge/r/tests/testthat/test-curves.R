@@ -75,6 +75,8 @@ test_that("Ly and Lt are matched by name, and Lid names the subjects", {
   expected <- predict(plain_fit, W)
   expect_equal(predict(plain_fit, list(Ly = lists$Ly, Lt = rev(lists$Lt))), expected)
   expect_equal(predict(plain_fit, c(lapply(lists, unname), list(Lid = rownames(W)))), expected)
+  numbered <- c(lapply(as_lists(study$W), unname), list(Lid = as.list(1:120)))
+  expect_equal(fitted(quick_fit(numbered)), fitted(plain_fit))
 })
 
 test_that("what is not a curve is refused, with R's remedy", {
@@ -84,6 +86,7 @@ test_that("what is not a curve is refused, with R's remedy", {
   expect_refused(quick_fit(t(W), unname(y)), "transpose")
   expect_refused(quick_fit(replace(W, 121, Inf)), "column 2\\. .* with NA\\.")
   expect_refused(quick_fit(grid = factor(1:24)), "numeric")
+  expect_refused(quick_fit(y = structure(cbind(y, 1), class = "Surv")), "Survival")
   expect_refused(quick_fit(response_grid = 1:3), "one value a subject")
-  expect_warning(fme_baseline(t(W), W[1, ], rank = 2), "one curve a column", class = "pyfme_warning")
+  expect_warning(fme_baseline(t(W), W[1, ], rank = 2), "a column", class = "pyfme_warning")
 })

@@ -13,6 +13,20 @@ test_that("an fd is taken as curves, as response and as new data", {
   expect_same_numbers(coef(quick_fit(y = polygon_fd(study$X))), coef(quick_fit(y = study$X)))
 })
 
+test_that("a grid on a part of an fd's range gives a fit on that part", {
+  fit <- quick_fit(polygon_fd(study$W), grid = study$grid[1:16])
+  expect_equal(coef(fit), coef(quick_fit(study$W[, 1:16])), ignore_attr = TRUE, tolerance = 1e-5)
+  expect_equal(expect_silent(predict(fit, polygon_fd(study$W))), fitted(fit))
+})
+
+test_that("a new fd in other units of time gets a warning", {
+  stretched <- `colnames<-`(study$W, seq(0, 100, length.out = 24))
+  expect_warning(
+    predict(plain_fit, polygon_fd(stretched)), "fd on \\[0, 100\\]",
+    class = "pyfme_warning"
+  )
+})
+
 test_that("fda's smooths equal their evaluations", {
   skip_without_fda()
   basis <- fda::create.bspline.basis(c(0, 10), 20)

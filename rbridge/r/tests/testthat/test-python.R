@@ -72,7 +72,8 @@ test_that("the quadratic and the logistic model are Python's", {
     confint(fit, "quadratic"), from_python("np.stack(model.conf_band(term='quadratic_coef'), -1)")
   )
   fit <- quick_fit(gait$hip, bend > 50, periodic = TRUE)
-  in_python("model = pyfme.CalibratedLogisticRegression(rank=3, bandwidth=0.05).fit(hip, bend > 50)")
+  in_python("
+model = pyfme.CalibratedLogisticRegression(rank=3, bandwidth=0.05).fit(hip, bend > 50)")
   expect_same_numbers(predict(fit, gait$hip), from_python("model.predict_proba(hip)[:, 1]"))
   expect_same_numbers(predict(fit, type = "link"), from_python("model.decision_function(hip)"))
   expect_same_numbers(predict(fit, type = "class"), from_python("model.predict(hip)"))
@@ -80,7 +81,7 @@ test_that("the quadratic and the logistic model are Python's", {
 
 test_that("the bootstrap is Python's", {
   fit <- quick_fit(gait$hip, gait$knee, extra, periodic = TRUE, response_periodic = TRUE)
-  resampled <- fme_bootstrap(fit, 8, seed = 3)
+  resampled <- quietly(fme_bootstrap(fit, 8, seed = 3))
   in_python("
 model = pyfme.CalibratedRegression(rank=3, bandwidth=0.05)
 resampled = pyfme.bootstrap(model, hip, knee, extra, n_resamples=8, random_state=3, progress=False)

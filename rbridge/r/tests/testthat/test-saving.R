@@ -1,10 +1,12 @@
 test_that("a saved fit works in a new process, which starts Python late and needs no rpy2", {
   found <- in_new_process(input = list(fit = plain_fit, W = study$W), {
-    loadNamespace("reticulate")
+    # A folder of this name must not hide the Python package.
+    dir.create(file.path(tempdir(), "pyfme"))
+    setwd(tempdir())
     before <- Sys.getenv()
     library(pyfme)
     utils::capture.output(print(input$fit))
-    untouched <- identical(Sys.getenv(), before) && !reticulate::py_available()
+    untouched <- identical(Sys.getenv(), before) && !isNamespaceLoaded("reticulate")
     list(
       untouched = untouched, predicted = predict(input$fit, input$W), band = confint(input$fit),
       rpy2 = reticulate::py_eval("'rpy2' in __import__('sys').modules")
@@ -21,12 +23,13 @@ test_that("fits saved in format 1 still give their numbers", {
   for (case in saved$regressions) {
     fit <- case$fit
     expect_equal(fit$format_version, 1)
-    expect_equal(predict(fit, saved$W, case$covariates), case$predicted)
-    expect_equal(predict(fit, saved$W, case$covariates, error_free = TRUE), case$error_free)
+    expect_equal(predict(fit, case$W, case$covariates), case$predicted)
+    expect_equal(predict(fit, case$W, case$covariates, error_free = TRUE), case$error_free)
     expect_equal(coef(fit), case$slope)
     expect_output(print(summary(fit)), "Rank")
   }
-  expect_equal(predict(saved$separation, saved$W), saved$denoised)
+  expect_equal(predict(saved$separation$fit, saved$separation$W), saved$separation$denoised)
+  expect_output(print(saved$regressions$widened$fit), "Rank +[0-9]+\n +Left over")
   expect_false(anyNA(confint(saved$regressions$curve$fit)))
 })
 
@@ -37,6 +40,15 @@ test_that("a newer format, or a damaged fit, is refused", {
   }
   damaged <- replace(plain_fit, "python", list(plain_fit$python[1:100]))
   expect_refused(predict(damaged, study$W), "cannot be read")
+})
+
+test_that("a Python that does not exist gives the package's own error", {
+  error <- in_new_process({
+    Sys.setenv(RETICULATE_PYTHON = tempfile("python"))
+    tryCatch(pyfme::fme_gait(), error = identity)
+  })
+  expect_s3_class(error, "pyfme_error")
+  expect_match(conditionMessage(error), "^No Python .*RETICULATE_PYTHON")
 })
 
 test_that("a missing Python package gives the command that mends it", {

@@ -37,7 +37,8 @@ test_that("row numbers are not names", {
   expect_null(names(fitted(quick_fit(numbered(W), unname(y)))))
   kept <- mixed[1:100]
   expected <- coef(quick_fit(W[kept, ], y[kept], extra$age[kept]))
-  expect_equal(coef(quick_fit(numbered(W)[kept, ], y[kept], data.frame(a = extra$age[kept]))), expected)
+  renumbered <- data.frame(age = extra$age[kept])
+  expect_equal(coef(quick_fit(numbered(W)[kept, ], y[kept], renumbered)), expected)
   expect_equal(coef(quick_fit(W[kept, ], y[kept], numbered(extra)[kept, , drop = FALSE])), expected)
 })
 
@@ -45,7 +46,8 @@ test_that("row numbers that disagree are refused", {
   table <- numbered(extra)
   expect_refused(quick_fit(numbered(W)[mixed, ], unname(y), table), "different orders")
   expect_refused(quick_fit(as.matrix(numbered(W)[mixed, ]), unname(y), table), "different orders")
-  expect_refused(quick_fit(numbered(W)[2:119, ], y[2:119], table[3:120, , drop = FALSE]), "no match")
+  shifted <- table[3:120, , drop = FALSE]
+  expect_refused(quick_fit(numbered(W)[2:119, ], y[2:119], shifted), "no match")
 })
 
 test_that("numbers that name subjects are matched", {
