@@ -136,6 +136,7 @@ def _fit(parser: ArgumentParser) -> None:
     add("--response-column", metavar="NAME", help="which column of the file RESPONSE")
     models, methods = ("linear", "quadratic", "logistic"), ("likelihood", "completion")
     add("--model", choices=models, default="linear", help="default: linear")
+    add("--event", metavar="LABEL", help="logistic: the class to model (default: the later one)")
     add("--method", choices=methods, default="likelihood", help="default: likelihood")
     add("--rank", type=_rank, default="auto", help="a number, auto (default), subgrid or essential")
     add(

@@ -81,7 +81,7 @@ def write_results(
             drawn = [*first, *sections(model)]
     summary = analysis.summary
     if any("missing from" in message and "Glyph" in message for message in found):
-        notes.append("Some letters are not in the plots' font. Set labels with --name and its kin.")
+        notes.append("The plots' font lacks some letters. --help lists the flags that set labels.")
     more = tuple(message for message in found if "Glyph" not in message)
     summary = replace(summary, notes=(*summary.notes, *notes), warnings=summary.warnings + more)
 

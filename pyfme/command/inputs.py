@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from pyfme.command.covariates import choose_covariates, named_covariates
+from pyfme.command.response import response_curves, response_values
 from pyfme.command.sources import ReadR, Source
 from pyfme.curves.container import Curves
 from pyfme.curves.files.contents import Contents
+from pyfme.curves.grid import TOLERANCE
 from pyfme.curves.headers import listed
 from pyfme.curves.study import Study, as_study
 
@@ -24,7 +24,6 @@ class Inputs:
 
     study: Study
     notes: dict[str, list[str]]
-    paths: list[Path]
 
 
 def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
@@ -46,15 +45,22 @@ def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
         read.append((file, file.read(layout="scalars")))
     covariates = choose_covariates(read, names, curves, (second, taken))
 
+    if arguments.event is not None and arguments.model != "logistic":
+        raise ValueError("--event names a class of a binary response. Pass --model logistic too.")
     if isinstance(response, Curves):
-        response = _response_curves(response, curves, second)
+        response = response_curves(response, curves, second)
         kind = "periodic curve" if response.periodic else "curve"
         used = [f"The response is a {kind} of {response.shape[1]} points."]
     else:
         used = [f"The response is {taken!r}."]
-        response = _response_values(response, arguments.model, used)
+        response = response_values(response, arguments.model, arguments.event, used)
         response = response.rename(arguments.response_name or taken)
-    used += ["The curves are periodic."] * curves.periodic
+    if curves.periodic:
+        # Rounding can leave 3e-18 where the domain starts at 0.
+        tiny = TOLERANCE * (curves.domain[1] - curves.domain[0])
+        start, end = (place if abs(place) > tiny else 0 for place in curves.domain)
+        remedy = "" if arguments.domain else " For another period, set --domain."
+        used.append(f"The curves are periodic: {end:g} is the same place as {start:g}.{remedy}")
     for name, column in () if covariates is None else covariates.items():
         kind = "a number" if column.dtype.kind in "fiu" else "a set of categories"
         used.append(f"The covariate {name!r} is taken as {kind}.")
@@ -66,7 +72,7 @@ def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
         how = "by their labels" if labelled else "by their ORDER, as one side has no labels"
         used.append(f"The {source.role} and the curves are matched {how}.")
     notes["Taken for the model"] = used
-    return Inputs(as_study(curves, response, covariates), notes, [each.path for each, _ in read])
+    return Inputs(as_study(curves, response, covariates), notes)
 
 
 def _response(first: Source, own: Contents, covariates: list[str]) -> tuple[Source, Contents, Any]:
@@ -116,31 +122,3 @@ def _one_response(source: Source, contents: Contents, column: str | None, others
         cause = f"Any of {listed(free, 12)} may be" if free else "No column is left for"
         raise ValueError(f"{source.name}: {cause} the response. {ask}.")
     return contents.select([column or free[0]]).iloc[:, 0]
-
-
-def _response_curves(response: Curves, curves: Curves, source: Source) -> Curves:
-    """A response on the grid of the curves runs along the same thing, unless its flags differ."""
-    alike = response._grid_given and curves._grid_given and response._grid.same_points(curves._grid)
-    name, grid_name = response.name, response.grid_name
-    if alike and not {"domain", "periodic"} & set(source.flags):
-        if curves.periodic or source.arguments.domain:
-            response = response._on_grid_of(curves)
-        grid_name = source.arguments.grid_name or grid_name
-    response.name = source.arguments.response_name or name
-    response.grid_name = source.arguments.response_grid_name or grid_name
-    return response
-
-
-def _response_values(response: pd.Series, model: str, notes: list[str]) -> pd.Series:
-    numeric, values = response.dtype.kind in "fiub", response.dropna().unique()
-    if model != "logistic" and not numeric:
-        raise ValueError(
-            f"The response {response.name!r} holds categories: {listed(list(values))}. For two "
-            "classes, pass --model logistic; otherwise choose a column of numbers."
-        )
-    if model != "logistic" and len(values) == 2:
-        notes.append("It has two values only, for which --model logistic is the usual choice.")
-    if model == "logistic" and response.dtype.kind == "f" and all(v.is_integer() for v in values):
-        # So that the classes are shown as 0 and 1, not 0.0 and 1.0.
-        return response.astype("category").cat.rename_categories(int)
-    return response

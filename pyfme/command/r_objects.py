@@ -74,6 +74,7 @@ def as_contents(data: Any, place: list[str], options: Options) -> Contents:
                 "is one subject's curve, or layout='columns' if each column is, as in fda."
             )
         contents = _from_frame(pd.DataFrame(data), options)
+        notes.append("An array's dimnames are not read. Give its positions with grid=.")
     else:
         raise ValueError("This is no fd, matrix, data frame or vector. Save one of those in R.")
     return replace(contents, notes=notes + contents.notes)

@@ -16,6 +16,9 @@ _PHRASES = (
     (r"; a column of subject names belongs in the index", ""),
     (r"use CalibratedRegression", "use --model linear"),
     (r"See rank_evidence_", "See the report"),
+    (r"see the coefficient table", "see coefficients.csv"),
+    (r"The (?=(domain|grid) must be)", ""),
+    (r" \(\d+ feature\(s\)\)", ""),
 )
 _MODEL_FLAGS = ("method", "rank", "bandwidth")
 _KEYWORD = re.compile(

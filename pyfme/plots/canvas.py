@@ -1,5 +1,6 @@
 """What all plots share: colours, axes, labels, and the thinning of long grids."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -48,8 +49,14 @@ def panels(axes: Any, count: int) -> list[Axes]:
 def label(ax: Axes, title: str, x: str, y: str) -> None:
     # Names are the user's: "$ per day" is no formula.
     ax.set_title(title, parse_math=False)
-    ax.set_xlabel(x, parse_math=False)
-    ax.set_ylabel(y, parse_math=False)
+    ax.set_xlabel(_wrapped(x, 50), parse_math=False)
+    ax.set_ylabel(_wrapped(y, 40), parse_math=False)
+
+
+def _wrapped(text: str, width: int) -> str:
+    """So that a long name neither runs off a panel nor squeezes it away."""
+    lines = text.splitlines()
+    return "\n".join(textwrap.fill(each, width, max_lines=3, placeholder=" …") for each in lines)
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Any, str]], **options: Any) -> None:

@@ -41,12 +41,14 @@ def pictures(draw: Callable[[Any], Any], count: int = 1) -> tuple[tuple[str, byt
 
 def sections(model: Any) -> list[Section]:
     """Every plot of a fitted calibrated regression, the answer first."""
+    noisy = "Where the measurements are least reliable"
+    noisy = "What the model left out" if is_widened(model) else noisy
     table: list[tuple[str, Callable[[Any], str], Callable[..., Any], int]] = [
         ("Which part of the curve matters", _slope, plots.slope, 1),
         ("Effects that are not proportional", _kernel, plots.quadratic_kernel, 1),
         ("How well the model predicts", _prediction, plots.observed_predicted, 1),
         ("The curves, before and after", _denoised, plots.denoised, 1),
-        ("Where the measurements are least reliable", _variance, plots.error_variance, 1),
+        (noisy, _variance, plots.error_variance, 1),
         ("How subjects differ", _patterns, plots.eigenfunctions, 1),
         ("How signal was told from error", _covariance, plots.covariance, 3),
         ("Why this rank and band", _evidence, plots.evidence, 2),

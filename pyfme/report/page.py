@@ -27,8 +27,14 @@ img { width: 100%; max-width: 34rem; height: auto }
 table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums;
   overflow-wrap: normal }
 th, td { padding: .2rem 1rem .2rem 0; border-bottom: 1px solid #eee; text-align: left }
-.dataframe :is(th, td):not(:first-child) { text-align: right; white-space: nowrap }
+.dataframe :is(th, td):not(:first-child) { text-align: right }
+.dataframe td:not(:first-child) { white-space: nowrap }
+.table { margin-bottom: 1rem }
 .quiet { color: #555 }
+@media (max-width: 30rem) {
+  .dataframe { font-size: .68rem }
+  .dataframe :is(th, td) { padding: .2rem .3rem .2rem 0 }
+}
 @media (min-width: 52rem) {
   .images { grid-auto-flow: column; grid-auto-columns: 1fr }
   .single { display: grid; grid-template-columns: 2fr 3fr; gap: 2rem }

@@ -1,0 +1,56 @@
+"""The HTML report."""
+
+import base64
+import io
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+import pyfme
+from pyfme.datasets import simulate
+from pyfme.report.figures import sections
+from pyfme.report.page import page
+
+
+class Page(HTMLParser):
+    def __init__(self, model, title="Title", notes=None):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(page(title, model.summary(), sections(model), notes or {}))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def test_the_page_needs_nothing_else_and_keeps_text_as_text():
+    data, markup = simulate(n=60, n_points=20, error="iid"), "</title><script src=x></script>"
+    model = pyfme.CalibratedRegression().fit(data.W, data.y)
+    found = Page(model, markup, {markup: [markup]})
+    assert found.text.count(markup) == 4
+    assert not {"script", "link", "a", "iframe"} & {tag for tag, _ in found.tags}
+    assert any(each.get("name") == "viewport" for _, each in found.tags)
+    images = [each for tag, each in found.tags if tag == "img"]
+    titles = " ".join(image["alt"] for image in images)
+    for words in ("Slope", "predicted", "denoised", "Error variance", "Eigenfunctions", "Signal"):
+        assert words in titles
+    assert titles.count("Evidence") == 2
+    for image in images:
+        content = base64.b64decode(image["src"].removeprefix("data:image/png;base64,"))
+        assert imread(io.BytesIO(content))[..., :3].std() > 0.05
+
+
+def test_a_widened_fit_warns_first_and_claims_no_error():
+    data = simulate(n=300, n_points=20, error="iid")
+    # The response is made from the error itself.
+    y = (np.asarray(data.W) - np.asarray(data.X))[:, 7] + 0.01 * data.y
+    with pytest.warns(pyfme.FitWarning, match="widened"):
+        model = pyfme.CalibratedRegression().fit(data.W, y)
+    text = Page(model).text
+    assert text.index(model.warnings_[0]) < text.index("Which part of the curve matters")
+    for claim in ("error removed", "least reliable", "put down to error", "Error share"):
+        assert claim not in text
