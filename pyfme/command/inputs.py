@@ -1,10 +1,14 @@
 """From the command's arguments to curves, a response and covariates, lined up by subject."""
 
+import warnings
 from argparse import Namespace
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from pyfme._common import FitWarning
 from pyfme.command.covariates import choose_covariates, named_covariates
 from pyfme.command.response import response_curves, response_values
 from pyfme.command.sources import ReadR, Source
@@ -35,6 +39,7 @@ def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
             f"{first.name}: Found no curves, because the columns {listed(list(own.columns))} are "
             "not headed by positions. Pass --layout, or list the curves' columns with --value."
         )
+    _warn_of_fragments(curves, first.name)
     curves.name = arguments.name or curves.name
     curves.grid_name = arguments.grid_name or curves.grid_name
     file, names = named_covariates(first, own)
@@ -73,6 +78,18 @@ def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
         used.append(f"The {source.role} and the curves are matched {how}.")
     notes["Taken for the model"] = used
     return Inputs(as_study(curves, response, covariates), notes)
+
+
+def _warn_of_fragments(curves: Curves, file: str) -> None:
+    """In a long table, one mistyped label makes a new subject with a single point."""
+    counts = np.isfinite(curves.values).sum(axis=1)
+    if curves.labels is not None and (few := counts < np.median(counts) / 4).any():
+        warnings.warn(
+            f"{file}: These subjects have under a quarter of the usual number of values: "
+            f"{listed(list(curves.labels[few]))}. Check that their labels are not mistyped.",
+            FitWarning,
+            stacklevel=1,
+        )
 
 
 def _response(first: Source, own: Contents, covariates: list[str]) -> tuple[Source, Contents, Any]:

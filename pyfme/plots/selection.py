@@ -63,7 +63,7 @@ def _criterion(ax: Axes, separation: Any, column: str) -> None:
     elif is_widened(separation):
         taken, words = best.idxmin(), "before widening"
     elif not np.isclose(taken, best.idxmin()):
-        words = "raised by a further check"
+        words = "taken after a further check"
     ax.plot(best.index, best.to_numpy(), "o-", color=canvas.BLUE)
     if len(best) == 1:
         ax.set_xticks(best.index)

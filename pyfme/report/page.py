@@ -32,7 +32,7 @@ th, td { padding: .2rem 1rem .2rem 0; border-bottom: 1px solid #eee; text-align:
 .table { margin-bottom: 1rem }
 .quiet { color: #555 }
 @media (max-width: 30rem) {
-  .dataframe { font-size: .68rem }
+  .dataframe { font-size: .68rem; width: 100% }
   .dataframe :is(th, td) { padding: .2rem .3rem .2rem 0 }
 }
 @media (min-width: 52rem) {

@@ -89,6 +89,15 @@ def test_an_fd_is_evaluated_as_fda_does(lab, read):
     assert_allclose(inputs.study.curves.values, saved["values"]["bspline"].T, atol=1e-9)
 
 
+def test_a_mistyped_label_in_a_long_table_is_pointed_out(lab, read):
+    long = lab.curves.reset_index().melt("subject", var_name="time")
+    long = long.merge(lab.people["y"].reset_index())
+    long.loc[5, "subject"] = "S5"
+    long.to_csv("long.csv", index=False)
+    with pytest.warns(UserWarning, match="usual number of values: 'S5'"):
+        read("long.csv y")
+
+
 def test_matching_by_order_is_said(lab, read):
     lab.people["y"].to_csv("y.csv", index=False)
     inputs = read("curves.csv y.csv")
