@@ -23,7 +23,7 @@ Rows = list[dict[str, Any]]
 
 
 def draw(model: str, error: str, n: int, seed: int, **more: Any) -> tuple[Simulation, np.ndarray]:
-    """A simulation and its observed curves. Heavy tails are a moving average of t₃, of variance ½."""
+    """A simulation and its curves. Heavy tails are a moving average of t₃, of variance ½."""
     kinds = {"banded": "triangular", "heteroscedastic": "moving_average", "white": "iid"}
     data = simulate(model, n, error=kinds.get(error, "none"), random_state=seed, **more)
     values = np.array(data.W)

@@ -20,6 +20,8 @@ from pyfme.slopes.shrinkage import prior_shapes
 _DECISIVE = 7.0
 # The rise in R², by generalised cross-validation, below which the difference does not matter.
 _WORTHWHILE = 0.01
+# So much R² is at stake that weaker evidence will do: small samples cannot give 1000 to 1.
+_LARGE_GAIN, _SUGGESTIVE = 0.03, 2.0
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,10 @@ def check_error(
     unknown = np.sum(scores.uncertainty.mean(axis=0) @ fit.coefficients * fit.coefficients, axis=0)
     allowance = n / 2 * np.log1p(np.maximum(unknown, 0) / (residual + 1e-12 * totals.sum()))
     large = totals >= min(0.02 * totals.sum(), totals.max())
-    needed = 0.0 if separation.doubtful else _DECISIVE + allowance[large].sum()
     favour, gain = float(np.sum((evidence[0] - evidence[1])[large])), float(errors[1] - errors[0])
+    if not separation.doubtful:
+        needed = _SUGGESTIVE if gain > _LARGE_GAIN else _DECISIVE + allowance[large].sum()
+    else:
+        # Uncorrelated error can hide less of the signal than a band can.
+        needed = 0.0 if gain > _LARGE_GAIN or separation.binned.bandwidth else _SUGGESTIVE
     return Verdict(bool(favour > needed and gain > _WORTHWHILE), favour, gain)

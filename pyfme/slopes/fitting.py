@@ -1,5 +1,6 @@
 """From a separation and a response to the final separation and its slope."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -48,7 +49,7 @@ class Regression:
 def regress(
     separation: Separation, sample: Sample, design: Design, settings: Settings
 ) -> Regression:
-    """Fit the slope. If the "error" predicts the response, warn, and if allowed widen the signal."""
+    """Fit the slope. If the "error" predicts the response, warn; if allowed, widen the signal."""
     fit = regress_as_given(separation, sample, design)
     verdict = _check(fit, sample, design)
     may_widen = settings.method == "likelihood" and settings.rank is None
@@ -56,9 +57,9 @@ def regress(
     if not verdict.error_predicts or not (may_widen or clear):
         return fit
     finding = (
-        f'The "error" that is left at rank {rank} {"predicts" if clear else "seems to predict"} '
-        f"the response (it would add about {min(verdict.gain, 1):.2f} to R²), which measurement "
-        "error cannot do. "
+        f'The "error" that is left at rank {rank} and bandwidth {separation.bandwidth:.3g} '
+        f"{'predicts' if clear else 'seems to predict'} the response (it would add about "
+        f"{min(verdict.gain, 1):.2f} to R²), which measurement error cannot do. "
     )
     if not may_widen:
         advice = (
@@ -66,11 +67,15 @@ def regress(
             "higher rank, a narrower band, or method='likelihood' with rank='auto'."
         )
         return replace(fit, warnings=(*fit.warnings, finding + advice))
-    if (higher := _at_higher_rank(separation, sample, design, settings)) is not None:
-        fit, action = (
-            higher,
-            f"So the rank was raised to {higher.separation.rank}, where it does not.",
-        )
+    for richer in _richer_separations(separation, sample, design, settings):
+        richer = replace(richer, doubtful=True)
+        fit = regress_as_given(richer, Sample.of_fit(sample.values, richer), design)
+        if not _check(fit, sample, design).error_predicts:
+            action = (
+                f"So rank {richer.rank} and bandwidth {richer.bandwidth:.3g} were taken instead, "
+                "where it does not."
+            )
+            break
     else:
         fit = regress_on_components(separation, sample, design)
         action = (
@@ -90,24 +95,22 @@ def _check(fit: Regression, sample: Sample, design: Design) -> Verdict:
         return check_error(fit.separation, sample, design.rows, fit.scores, design.fixed, outcome)
 
 
-def _at_higher_rank(
+def _richer_separations(
     separation: Separation, sample: Sample, design: Design, settings: Settings
-) -> Regression | None:
-    """A sound fit with a component or two more, if one leaves nothing for the check to find."""
-    if separation.doubtful:
-        return None
+) -> Iterator[Separation]:
+    """Sound fits that leave less as error: a component or two more, then uncorrelated error."""
     bins = Bins(sample.grid, len(separation.binned.error))
-    room = largest_rank(bins.band(settings.bandwidth or 0.0))
-    for rank in (separation.rank + 1, separation.rank + 2):
-        if rank > min(len(design.rows) // 3, room):
-            break
-        higher = separate_by_likelihood(sample, separation.n_missing, rank, settings.bandwidth)
-        if not higher.warnings:
-            higher = replace(higher, doubtful=True)
-            fit = regress_as_given(higher, Sample.of_fit(sample.values, higher), design)
-            if not _check(fit, sample, design).error_predicts:
-                return fit
-    return None
+    highest = min(len(design.rows) // 3, largest_rank(bins.band(settings.bandwidth or 0.0)))
+    options: list[tuple[int | None, float | None]] = []
+    if not separation.doubtful:
+        ranks = range(separation.rank + 1, min(separation.rank + 2, highest) + 1)
+        options += [(rank, settings.bandwidth) for rank in ranks]
+    if settings.bandwidth is None and separation.binned.bandwidth > 0:
+        options.append((None, 0.0))
+    for option in options:
+        richer = separate_by_likelihood(sample, separation.n_missing, *option)
+        if not richer.warnings and richer.rank <= highest:
+            yield richer
 
 
 def regress_on_components(separation: Separation, sample: Sample, design: Design) -> Regression:
