@@ -119,3 +119,16 @@ table = pyfme.compare([simex, pyfme.CalibratedRegression(rank=3, bandwidth=0.05)
   expect_refused(fme_compare(list(fits$simex, plain_fit)), "same curves")
   expect_refused(confint(fits$simex), "fme_bootstrap")
 })
+
+test_that("every option of Python's estimators has an argument", {
+  expect_reached <- function(class, r_function) {
+    options <- from_python(sprintf("list(__import__('inspect').signature(%s).parameters)", class))
+    expect_equal(setdiff(options, c(names(formals(r_function)), "random_state")), character())
+  }
+  for (model in c("", "Quadratic", "Logistic")) {
+    expect_reached(sprintf("pyfme.Calibrated%sRegression", model), fme_lm)
+  }
+  expect_reached("pyfme.CovarianceSeparation", fme_separate)
+  expect_reached("pyfme.SubgridRank", fme_rank_rule)
+  expect_reached("pyfme.EssentialRank", fme_rank_rule)
+})
