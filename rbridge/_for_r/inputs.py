@@ -61,7 +61,7 @@ def curves_of(parts: Parts, subjects: Array | None = None) -> Curves:
         read = from_wide_frame(pd.DataFrame(values, columns=_header(names)))
         column_names = read._column_names
         values, grid = read.values, read.grid if read._grid_given else None
-    elif names is not None:
+    elif names is not None and grid is not None:
         run = whole_run(list(names))
         if run and len(grid) == len(names) and not is_monotone(run.points[np.argsort(grid)]):
             raise ValueError(
