@@ -51,6 +51,11 @@ class CalibratedModel(Inference, ABC):
         settings, study = self._settings(), as_study(W, y, covariates)
         curves, response = study.curves, self._read_response(study.response)
         rows = np.flatnonzero(layout.answered_rows(response))
+        if len(rows) > 1 and not np.ptp(response[rows], axis=0).any():
+            raise ValueError(
+                f"The response is the same for all {len(rows)} subjects, so there is nothing to "
+                "explain. Check that the right column was passed."
+            )
         table = None if study.covariates is None else study.covariates.iloc[rows]
         self._coding = Coding.of(table)
         numbers = self._coding.numbers(table, len(rows))

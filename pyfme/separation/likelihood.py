@@ -7,7 +7,7 @@ import numpy as np
 from pyfme._common import Array, one_thread
 from pyfme.separation.band import largest_rank, too_few_points
 from pyfme.separation.bins import Bins
-from pyfme.separation.factor_fit import FactorModel, fit_factors
+from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
 from pyfme.separation.loadings import Loadings, extend_loadings, trust_in_detail
 from pyfme.separation.moments import Moments, Sample, measure_moments
 from pyfme.separation.residuals import measure_residuals
@@ -15,6 +15,8 @@ from pyfme.separation.result import BinnedModel, Calibration, Separation, eigen_
 from pyfme.separation.search import WIDEST_BAND, Selection, select_model
 
 _FLOOR_SHARE = 0.01
+# Heavy tails alone raise the misfit to about 1.2.
+_NOTABLE_MISFIT = 1.35
 # With missing values, filling and fitting alternate; the model is chosen anew in these rounds.
 _ROUNDS = 8
 _SELECTING_ROUNDS = (0, 2, 5)
@@ -48,6 +50,11 @@ def separate_by_likelihood(
     chosen_band = selection.choice.bandwidth
     if bandwidth is None and chosen_band == 0 and state.correlated_within_bins:
         chosen_band = round(bins.step, 12)
+    misfit, beyond_chance = _misfit(selection.fit, moments, state.binned)
+    # Misfit is well below 1 only if the error's covariance is singular, which sets it apart from
+    # the signal so sharply that even small components are sure.
+    trailing = eigenvalues[0] > 20 * eigenvalues[-1] and misfit > 0.8
+    at_limit = selection.band_at_limit or selection.rank_at_limit
     return Separation(
         method="likelihood",
         grid=sample.grid,
@@ -63,8 +70,8 @@ def separate_by_likelihood(
         n_curves=len(sample),
         n_missing=n_missing,
         converged=selection.fit.converged,
-        warnings=_warnings(selection),
-        doubtful=_doubtful(selection, moments, state.binned, eigenvalues),
+        warnings=_warnings(selection, misfit if beyond_chance else 1.0),
+        doubtful=bool(at_limit or beyond_chance or trailing or len(sample) < 25),
         tried=selection.tried,
     )
 
@@ -145,25 +152,24 @@ def _measure_error(sample: Sample, moments: Moments, selection: Selection, floor
     return _State(selection, loadings, binned, explained, variance, bool(correlated))
 
 
-def _doubtful(
-    selection: Selection, moments: Moments, binned: BinnedModel, eigenvalues: Array
-) -> bool:
-    """Whether the curves fail to show the model: a few clear components and a banded rest."""
-    if selection.band_at_limit or selection.rank_at_limit or moments.n < 25:
-        return True
-    size, fit = moments.bins.count, selection.fit
+def _misfit(fit: FactorFit, moments: Moments, binned: BinnedModel) -> tuple[float, bool]:
+    """The squared misfit as a multiple of what chance gives; and whether it is beyond chance."""
+    size = moments.bins.count
     observed = moments.binned_covariance + binned.floor * np.eye(size)
     ratio = np.linalg.solve(fit.loadings @ fit.loadings.T + fit.error, observed) - np.eye(size)
     freedom = max(size * (size + 1) // 2 - factor_model(binned, moments.bins)[0].n_parameters, 1)
-    # About 1 under the model; well below it only if the error's covariance is singular, which
-    # sets it apart from the signal so sharply that even small components are sure.
-    misfit = moments.n / 2 * np.vdot(ratio, ratio.T) / freedom
-    trailing = eigenvalues[0] > 20 * eigenvalues[-1]
-    return bool(misfit > 1 + 4 * np.sqrt(2 / freedom) or (trailing and misfit > 0.8))
+    misfit = float(moments.n / 2 * np.vdot(ratio, ratio.T) / freedom)
+    return misfit, bool(misfit > 1 + 4 * np.sqrt(2 / freedom))
 
 
-def _warnings(selection: Selection) -> tuple[str, ...]:
+def _warnings(selection: Selection, misfit: float) -> tuple[str, ...]:
     found = []
+    if misfit > _NOTABLE_MISFIT:
+        found.append(
+            f"The curves are not well described as rank {selection.choice.rank} plus banded error: "
+            f"their covariance departs from it {misfit:.1f} times as much as chance would make "
+            "it. Part of what is called error may be signal, so take its size as approximate."
+        )
     if selection.band_at_limit:
         found.append(
             f"The band is at its limit ({selection.choice.bandwidth:.3g} of the domain; at most "

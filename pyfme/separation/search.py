@@ -17,7 +17,8 @@ _HIGHEST_RANK = 12
 # slope and passes for a further component. So BIC's log n is charged for components only.
 _PARAMETER_COST = 3.0
 _RANK_COST = 3
-_BASIS_SIZES = (6, 8, 10, 12, 15, 19, 24)
+# Fewer than 8 would often win, yet miss even one sine wave by more than a band allows.
+_BASIS_SIZES = (8, 10, 12, 15, 19, 24)
 # Steps in rank, band and basis, likeliest first. A wide band can hide two components at once.
 _MOVES = [(0, -1, 0), (0, 0, -1), (0, 0, 1), (0, 0, -2), (0, 1, 0), (1, 0, 0), (-1, 0, 0)]
 _MOVES += [(-1, 1, 0), (1, -1, 0), (1, -1, 1)]
