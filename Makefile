@@ -11,8 +11,8 @@ demo: .venv/installed
 test: r-setup
 	$(BIN)/python -m pytest -n 2 -rfE $(PYTEST_ARGS)
 
-bench: .venv/installed-dev
-	$(BIN)/python -m benchmarks.speed
+bench: r-setup
+	R_LIBS="$(CURDIR)/.r-library:$$R_LIBS" $(BIN)/python -m benchmarks.speed
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -18,7 +18,9 @@ def is_dask(values: Any) -> bool:
     return type(values).__module__.startswith("dask.array")
 
 
-def map_blocks(function: Callable[[Array], Result], values: Any) -> Iterator[Result]:
+def map_blocks(
+    function: Callable[[Array], Result], values: Any, block_size: int = BLOCK_SIZE
+) -> Iterator[Result]:
     """Yield `function(block)` for consecutive blocks of rows, as float64, in order.
 
     `function` must not write to its block. On a Dask array it runs on the workers, a few chunks
@@ -30,17 +32,20 @@ def map_blocks(function: Callable[[Array], Result], values: Any) -> Iterator[Res
         chunks = values.rechunk({1: -1}).to_delayed().ravel()
         wave = _dask_wave()
         for first in range(0, len(chunks), wave):
-            tasks = [dask.delayed(_map_chunk)(function, c) for c in chunks[first : first + wave]]
+            tasks = [
+                dask.delayed(_map_chunk)(function, chunk, block_size)
+                for chunk in chunks[first : first + wave]
+            ]
             for results in dask.compute(*tasks):
                 yield from results
         return
-    step = max(1, BLOCK_SIZE // values.shape[1])
+    step = max(1, block_size // values.shape[1])
     for first in range(0, values.shape[0], step):
         yield function(np.asarray(values[first : first + step], dtype=float))
 
 
-def _map_chunk(function: Callable[[Array], Result], chunk: Array) -> list[Result]:
-    return list(map_blocks(function, chunk))
+def _map_chunk(function: Callable[[Array], Result], chunk: Array, block_size: int) -> list[Result]:
+    return list(map_blocks(function, chunk, block_size))
 
 
 def _dask_wave() -> int:
@@ -65,9 +70,11 @@ def stack_blocks(function: Callable[[Array], Array], values: Any) -> Array:
     return result
 
 
-def sum_blocks(function: Callable[[Array], tuple[Array, ...]], values: Any) -> list[Array]:
+def sum_blocks(
+    function: Callable[[Array], tuple[Array, ...]], values: Any, block_size: int = BLOCK_SIZE
+) -> list[Array]:
     """Add up each of the arrays that `function` returns for a block."""
-    parts = map_blocks(function, values)
+    parts = map_blocks(function, values, block_size)
     totals = [np.array(part) for part in next(parts)]
     for more in parts:
         for total, part in zip(totals, more, strict=True):

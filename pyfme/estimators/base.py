@@ -9,6 +9,7 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import check_random_state
 
 from pyfme._common import FitWarning
+from pyfme.curves.container import Curves
 from pyfme.estimators.storage import Stored
 from pyfme.separation.methods import Settings
 from pyfme.separation.rank_rules import EssentialRank, RankRule, SubgridRank
@@ -56,15 +57,26 @@ class SeparatingEstimator(Stored, BaseEstimator):
         for name in [name for name in vars(self) if name.endswith("_") or name == "_cache"]:
             delattr(self, name)
 
-    def _report(self, found: tuple[str, ...]) -> None:
-        self.warnings_ = list(found)
-        for message in found:
+    def _report(self, curves: Curves, found: tuple[str, ...]) -> None:
+        self.warnings_ = [*_unmeasured_domain(curves), *found]
+        for message in self.warnings_:
             warnings.warn(message, FitWarning, stacklevel=3)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
         tags.input_tags.allow_nan = self.method == "likelihood"
         return tags
+
+
+def _unmeasured_domain(curves: Curves) -> list[str]:
+    (start, end), (first, last) = curves.domain, curves.grid[[0, -1]]
+    if (end - start) - (last - first) <= max(2 * np.diff(curves.grid).max(), 0.2 * (end - start)):
+        return []
+    return [
+        f"The grid covers only {first:g} to {last:g} of the domain, {start:g} to {end:g}. The end "
+        "points stand for all the rest in every integral, which changes the slope there. If that "
+        "is not meant, give the domain in the grid's units, or leave it out."
+    ]
 
 
 def checked_bandwidth(bandwidth: Any) -> float:

@@ -77,7 +77,7 @@ class CalibratedModel(Inference, ABC):
             scores = calibrated_scores(curves.values, fit.separation).take(rows)
         fitted = self._expected(self._apply(scores, design.fixed))
         self._r2 = layout.pooled_r2(response[rows], fitted, weights)
-        self._report(fit.warnings)
+        self._report(curves, fit.warnings)
         return self
 
     def _regress(self, curves: Curves, design: Design, settings: Settings) -> Regression:

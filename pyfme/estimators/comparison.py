@@ -63,6 +63,8 @@ def compare(
     observed = binary_values(study.response)[0] if binary else response_values(study.response)
     rows, everyone = np.flatnonzero(answered_rows(observed)), np.arange(len(observed))
     if isinstance(cv, Integral):
+        if not 2 <= int(cv) <= len(rows):
+            raise ValueError(f"cv must be a number of folds from 2 to {len(rows)}, got {cv}.")
         splitter = StratifiedKFold if binary else KFold
         cv = splitter(int(cv), shuffle=True, random_state=seed_of(random_state))
     # Subjects without a response help every fit, and are never held out.

@@ -70,7 +70,7 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         settings, curves = self._settings(), as_curves(W)
         separation = separate_curves(curves, settings)
         self._adopt(separation, curves)
-        self._report(separation.warnings)
+        self._report(curves, separation.warnings)
         return self
 
     def _adopt(self, separation: Separation, curves: Curves) -> None:
@@ -130,13 +130,13 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
 
     def test_uncorrelated_error(self) -> HypothesisTest:
         """Test that the error is white. If it is, methods that assume so would serve as well."""
-        sample = self._sample()
+        sample = self._tested_sample()
         with one_thread():
             return uncorrelated_error_test(self._separation, sample)
 
     def test_rank(self, rank: int | None = None) -> HypothesisTest:
         """Test that the signal has at most `rank` components, by default `rank_`."""
-        sample = self._sample()
+        sample = self._tested_sample()
         rank = self.rank_ if rank is None else rank
         if not isinstance(rank, Integral) or int(rank) < 1:
             raise ValueError(f"rank must be a whole number of 1 or more, got {rank!r}.")
@@ -170,6 +170,15 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
 
     def _sample(self) -> Sample:
         return Sample.of_fit(self._fitted_curves().values, self._separation)
+
+    def _tested_sample(self) -> Sample:
+        sample = self._sample()
+        if self.method_ == "principal":
+            raise ValueError(
+                "This regression widened the signal, and left no error to test. Test "
+                "CovarianceSeparation().fit(W) instead."
+            )
+        return sample
 
     def _stored_attributes(self) -> dict[str, Any]:
         attributes = super()._stored_attributes()

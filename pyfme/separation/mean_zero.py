@@ -38,7 +38,9 @@ def mean_zero_test(hypothesis: str, terms: Array) -> HypothesisTest:
     second = max(2 * (np.vdot(squares, squares) - lengths @ lengths), 1e-12)
     paths = np.einsum("nd,nd->n", terms @ squares, terms)
     third = 8 * (np.vdot(squares @ squares, squares) - 3 * lengths @ paths + 2 * np.sum(lengths**3))
-    df = 8 * second**3 / max(third**2, 8e-4 * second**3)
+    # Many subjects give at most one degree of freedom a column; few leave the skewness unsure.
+    most = 2 * terms.shape[1] + 10
+    df = 8 * second**3 / max(third**2, 8 * second**3 / most)
     statistic = max(df + observed * np.sqrt(2 * df / second), 0.0)
     return HypothesisTest(hypothesis, float(statistic), float(df), float(chdtrc(df, statistic)))
 

@@ -178,7 +178,8 @@ def covariance_matrix(sample: Sample) -> Array:
         centred = centre(block)
         return (centred.T @ centred,)
 
-    return sum_blocks(sums, sample.values)[0] / (len(sample) - 1)
+    # Each block costs a pass over the whole matrix, so it pays to take many rows at once.
+    return sum_blocks(sums, sample.values, 2**23)[0] / (len(sample) - 1)
 
 
 def covariance_times(sample: Sample, vectors: Array) -> Array:

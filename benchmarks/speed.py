@@ -1,0 +1,154 @@
+"""Time and memory against their targets. Both sides of each ratio are measured in this run."""
+
+import argparse
+import subprocess
+import tempfile
+import time
+import tracemalloc
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import minimize
+
+from benchmarks import harness
+from pyfme import CalibratedRegression, FitWarning, SubgridRank
+from pyfme._common import Array, one_thread
+from pyfme.datasets import simulate
+from pyfme.separation.subgrids import Scree, draw_subgrids
+from rbridge._installation import package_version, rscript
+
+_SAMPLES = 10
+# Timed inside R, so that nothing of the bridge counts against fdapace.
+_FLM = """
+fair <- list(methodMuCovEst = "smooth", methodXi = "CE", FVEthreshold = 0.95)
+for (path in commandArgs(TRUE)) {
+  data <- as.matrix(read.table(path))
+  W <- fdapace::MakeFPCAInputs(tVec = (1:100 - 0.5) / 100, yVec = data[, -1])
+  for (options in list(list(), fair)) {
+    cat(system.time(fdapace::FLM(data[, 1], list(W), optnsListX = list(options)))[[3]], "")
+  }
+}"""
+Rows = list[dict[str, Any]]
+
+
+def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
+    """The least of several runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def mebibytes(work: Callable[[], Any]) -> float:
+    """The most that `work` has allocated at any time."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 2**20
+
+
+def cohort(n: int, size: int) -> tuple[Array, Array]:
+    """M3 with moving-average error, drawn in parts."""
+    values, y, step = np.empty((n, size)), np.empty(n), max(1, 2**22 // size)
+    window = size // 20
+    for first in range(0, n, step):
+        part = simulate("M3", min(step, n - first), size, error="none", random_state=first)
+        shocks = np.random.default_rng([first, 1]).standard_normal((len(part.y), size + window))
+        running = np.cumsum(shocks, axis=1) / np.sqrt(window)
+        values[first : first + step] = part.X.values + running[:, window:] - running[:, :size]
+        y[first : first + step] = part.y
+    return values, y
+
+
+def small() -> Rows:
+    """Medians over samples of M3 with n = L = 100."""
+    samples = [simulate("M3", random_state=seed) for seed in range(_SAMPLES)]
+    fit = np.median([seconds(lambda d=d: CalibratedRegression().fit(d.W, d.y)) for d in samples])
+    band = np.median([seconds(CalibratedRegression().fit(d.W, d.y).conf_band, 1) for d in samples])
+    times = {"default fit": fit, "its band": band}
+    if rscript() and package_version("fdapace"):
+        with tempfile.TemporaryDirectory() as folder:
+            paths = [str(Path(folder, str(index))) for index in range(_SAMPLES)]
+            for path, data in zip(paths, samples, strict=True):
+                np.savetxt(path, np.column_stack([data.y, data.W]))
+            printed = subprocess.check_output([str(rscript()), "-e", _FLM, *paths], text=True)
+        theirs = np.median(np.array(printed.split(), dtype=float).reshape(-1, 2), axis=0)
+        times["fdapace::FLM, defaults"], times["fdapace::FLM, smoothed"] = theirs
+    else:
+        print("fdapace is not installed, so it was not timed. Run `make r-setup`.")
+    return [{"work": work, "seconds": t, "× default fit": t / fit} for work, t in times.items()]
+
+
+def subgrids() -> Rows:
+    """The scree of 100 subgrids of M3, in one batch and by one scipy call a subgrid and rank."""
+    data, rows = simulate("M3"), []
+    covariance = np.cov(data.W.values.T)
+    for name, rule, highest in (
+        ("our constants, ranks 1–5", SubgridRank(), 5),
+        ("as printed, ranks 1–10", SubgridRank.as_printed(), 10),
+    ):
+        points, masks = draw_subgrids(rule, data.W._grid, 0.05, np.random.default_rng(0))
+        matrices, ranks = covariance[points[:, :, None], points[:, None, :]], range(1, highest + 1)
+        scree, ours, theirs = (
+            Scree(matrices, masks),
+            np.zeros((100, highest)),
+            np.zeros((100, highest)),
+        )
+        starts, spent = scree.components * np.sqrt(scree.unit), np.zeros(2)
+        with one_thread():
+            for rank in ranks:
+                first = time.perf_counter()
+                ours[:, rank - 1] = scree.misfit(rank)
+                middle = time.perf_counter()
+                theirs[:, rank - 1] = list(map(_by_scipy, matrices, masks, starts[:, :, :rank]))
+                spent += middle - first, time.perf_counter() - middle
+        row = {"work": name, "seconds": spent[0], "scipy's seconds": spent[1]}
+        row["× faster"] = spent[1] / spent[0]
+        row["objective ÷ scipy's, median"] = np.median(ours / theirs)
+        row["the same, at the worst rank"] = np.max(ours.mean(axis=0) / theirs.mean(axis=0))
+        rows.append(row)
+    return rows
+
+
+def _by_scipy(covariance: Array, mask: Array, start: Array) -> float:
+    def objective(flat: Array) -> tuple[float, Array]:
+        loadings = flat.reshape(start.shape)
+        residual = (loadings @ loadings.T - covariance) * mask
+        return float(np.vdot(residual, residual)), 4 * (residual @ loadings).ravel()
+
+    return minimize(objective, start.ravel(), jac=True, method="L-BFGS-B").fun
+
+
+def large() -> Rows:
+    rows = []
+    for n, size in ((10_000, 1440), (100_000, 1440), (200, 2000), (200, 20_000)):
+        values, y = cohort(n, size)
+        product = seconds(lambda W=values: W.T @ W) if n > size else np.nan
+        for method in ("likelihood", "completion"):
+            model = CalibratedRegression(method)
+            spent = seconds(lambda m=model, W=values, y=y: m.fit(W, y), 2)
+            row = {"work": f"n = {n:,}, L = {size:,}, {method}", "seconds": spent}
+            row["× W.T @ W"] = spent / product
+            row["MiB"] = mebibytes(lambda m=model, W=values, y=y: m.fit(W, y))
+            rows.append(row | {"rank": model.rank_})
+    return rows
+
+
+def main() -> None:
+    parts = {part.__name__: part for part in (small, subgrids, large)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--part", choices=list(parts), action="append", help="default: all")
+    warnings.simplefilter("ignore", FitWarning)
+    for name in parser.parse_args().part or parts:
+        harness.show(name, pd.DataFrame(parts[name]()).set_index("work"))
+
+
+if __name__ == "__main__":
+    main()
