@@ -22,10 +22,15 @@ class Draw:
         """The integrated squared error of a slope."""
         return float((estimate - self.coef) ** 2 @ self.W.weights)
 
-    def oracle(self) -> Array:
-        """Least squares on the true scores, up to the last that the slope uses."""
+    @property
+    def oracle_rank(self) -> int:
+        """The last component that the slope uses."""
         used = np.abs(self.eigenfunctions @ (self.coef * self.W.weights)) > 1e-8
-        rank = np.flatnonzero(used).max() + 1
+        return int(np.flatnonzero(used).max()) + 1
+
+    def oracle(self) -> Array:
+        """Least squares on the true scores."""
+        rank = self.oracle_rank
         scores = self.scores[:, :rank] - self.scores[:, :rank].mean(axis=0)
         return np.linalg.lstsq(scores, self.y, rcond=None)[0] @ self.eigenfunctions[:rank]
 
@@ -43,10 +48,6 @@ class PaperDesign:
         errors = {"triangular": f"δ = {self.bandwidth}", "iid": "i.i.d."}
         strength = f" × {self.strength:g}" * (self.strength != 1)
         return f"{self.model}, {errors.get(self.error, 'moving average')}{strength}, n = {self.n}"
-
-    @property
-    def true_band(self) -> float:
-        return 0.0 if self.error == "iid" else self.bandwidth
 
     def draw(self, seed: int) -> Draw:
         data = simulate(
@@ -75,7 +76,6 @@ class HardDesign:
     mean: float = 0.0
     bumps: bool = False
     uneven: bool = False
-    true_band: float = 0.1
 
     def draw(self, seed: int) -> Draw:
         random = np.random.default_rng(seed)

@@ -1,9 +1,8 @@
-"""Running draws in parallel, and printing and keeping their results."""
+"""Running draws in parallel, and printing their results."""
 
 import argparse
 import warnings
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,6 @@ from tqdm.auto import tqdm
 
 from pyfme import FitWarning
 from pyfme._common import one_thread
-
-RESULTS = Path(__file__).parent / "results"
 
 
 def parser(description: str | None, draws: int) -> argparse.ArgumentParser:
@@ -29,12 +26,12 @@ def run(
 ) -> pd.DataFrame:
     """A table of the rows that `function` returns for each task."""
     tasks = list(tasks)
-    running = Parallel(jobs, return_as="generator")(delayed(_quietly)(function, t) for t in tasks)
+    running = Parallel(jobs, return_as="generator")(delayed(quietly)(function, t) for t in tasks)
     bar = tqdm(running, total=len(tasks), desc=function.__name__, disable=None)
     return pd.DataFrame([row for rows in bar for row in rows])
 
 
-def _quietly(function: Callable[..., Any], task: tuple[Any, ...]) -> Any:
+def quietly(function: Callable[..., Any], task: tuple[Any, ...]) -> Any:
     with warnings.catch_warnings(), one_thread():
         warnings.simplefilter("ignore", FitWarning)
         return function(*task)
