@@ -13,6 +13,6 @@ draws, slopes = np.load(sys.argv[1]), []
 grid, rank = draws["grid"], int(draws["rank"])
 for values, y in zip(draws["W"], draws["y"], strict=True):
     fit = FPCARegression(n_components=rank).fit(FDataGrid(values, grid), y)
-    # Its coef_ holds one number for each principal component.
-    slopes.append(fit.coef_ @ fit.components_.data_matrix[:, :, 0])
+    # The slope is given in the basis of the principal components.
+    slopes.append(fit.coef_[0].coefficients[0] @ fit.components_.data_matrix[:, :, 0])
 np.save(sys.argv[2], slopes)

@@ -36,7 +36,7 @@ def principal_components(sample: Sample) -> tuple[Array, Array]:
         values, vectors = _subspace_iteration(sample, count + 12, root)
     values, vectors = values[::-1][:count], vectors[:, ::-1][:, :count]
     present = values > 1e-13 * values[0]
-    return values[present], (vectors * fixed_signs(vectors) / root).T[present]
+    return values[present], (vectors * fixed_signs(vectors / root) / root).T[present]
 
 
 def _subspace_iteration(sample: Sample, width: int, root: Array) -> tuple[Array, Array]:

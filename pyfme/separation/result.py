@@ -108,7 +108,7 @@ def eigen_coordinates(loadings: Array, grid: Grid) -> tuple[Array, Array, Array]
     """
     root = np.sqrt(grid.weights)[:, None]
     left, singular, right = np.linalg.svd(root * loadings, full_matrices=False)
-    signs = fixed_signs(left)
+    signs = fixed_signs(left / root)
     return singular**2, (left * signs / root).T, right.T * singular * signs
 
 

@@ -35,7 +35,7 @@ def with_cell(value):
         (with_cell("abc"), Y, "abc"),
         (W, np.where(Y > 2, np.inf, Y), "infinite"),
         (np.ones_like(W), Y, "same"),
-        (W[:2], Y[:2], r"\(2, 40\)"),
+        (W[:2], Y[:2], "Found 2 sample"),
     ],
     ids=range(9),
 )

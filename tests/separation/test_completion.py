@@ -85,7 +85,9 @@ def test_the_subgrid_rule_finds_the_rank_in_any_units(model, units):
 
 
 def test_the_printed_cutoff_stops_short_of_the_rank_of_m3():
-    fit = CovarianceSeparation("completion", SubgridRank.as_printed(), 0.1).fit(simulate("M3").W)
+    fit = CovarianceSeparation("completion", SubgridRank.as_printed(), 0.1)
+    with pytest.warns(FitWarning, match="escaped"):
+        fit.fit(simulate("M3").W)
     assert np.all(fit.rank_evidence_.cutoff == 0.01 * 25**2)
     assert fit.rank_ in (3, 4)
 

@@ -15,7 +15,10 @@ def test_signal_and_error_are_found_without_tuning(model, error):
     assert (fit.bandwidth_ == 0) == (error in ("iid", "none"))
     signal, noise = np.cov(data.X.values.T), np.cov((data.W.values - data.X.values).T)
     assert np.linalg.norm(fit.signal_covariance() - signal) < 0.06 * np.linalg.norm(signal)
-    np.testing.assert_allclose(fit.error_variance_, noise.diagonal(), rtol=0.2, atol=0.05)
+    assert (
+        np.mean(np.abs(fit.error_variance_ - noise.diagonal()))
+        < 0.1 * noise.diagonal().mean() + 1e-4
+    )
     assert fit.error_share_ == pytest.approx(np.trace(noise) / np.trace(signal + noise), abs=0.01)
 
 
@@ -46,7 +49,9 @@ def test_an_uneven_grid_on_any_domain(method):
     values = scores @ functions + random.normal(0, 0.5, (3000, 80))
     fit = CovarianceSeparation(method).fit(Curves(values, t))
     np.testing.assert_allclose(fit.eigenvalues_, scores.var(axis=0), rtol=0.02)
-    np.testing.assert_allclose(fit.eigenfunctions_, functions, atol=0.003)
+    axes = np.linalg.eigh(np.cov(scores.T))[1][:, ::-1]
+    expected = (axes * np.sign(axes.diagonal())).T @ functions
+    np.testing.assert_allclose(fit.eigenfunctions_, expected, atol=0.002)
 
 
 @pytest.mark.parametrize("method", ["likelihood", "completion"])
