@@ -2,8 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+WITH_R := R_LIBS="$(CURDIR)/.r-library:$$R_LIBS"
 
-.PHONY: demo test bench lint r-setup
+.PHONY: demo test bench study lint r-setup
 
 demo: .venv/installed
 	$(BIN)/pyfme demo --overwrite
@@ -12,7 +13,10 @@ test: r-setup
 	$(BIN)/python -m pytest -n 2 -rfE $(PYTEST_ARGS)
 
 bench: r-setup
-	R_LIBS="$(CURDIR)/.r-library:$$R_LIBS" $(BIN)/python -m benchmarks.speed
+	$(WITH_R) $(BIN)/python -m benchmarks.speed
+
+study: r-setup .venv/scikit-fda/installed
+	$(WITH_R) $(BIN)/python -m benchmarks.study --scikit-fda .venv/scikit-fda/bin/python $(STUDY_ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -32,3 +36,9 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(INSTALL) ".[dev,dask]"
 	touch $@ .venv/installed
+
+# An environment of its own, since scikit-fda 0.10.1 fails on import with the newest multimethod.
+.venv/scikit-fda/installed: | $(BIN)/pip
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check scikit-fda==0.10.1 "multimethod<2"
+	touch $@
