@@ -1,7 +1,9 @@
-"""Run the vignettes that need R, and put their output and figures into their pages.
+"""Run the vignettes, and put their output and figures into their pages.
 
-Usage: python scripts/render_vignettes.py. The R package is installed for the run, from the
-checkout. A script's output after "== TITLE ==" fills the block after "<!-- output: TITLE -->".
+Usage: python scripts/render_vignettes.py. It needs R with fda and fdapace; the R package is
+installed for the run, from the checkout.
+
+A script's output after "== TITLE ==" fills the block after "<!-- output: TITLE -->".
 """
 
 import os
@@ -32,6 +34,8 @@ def main() -> None:
     if (program := rscript()) is None:
         raise SystemExit(r_remedy())
     pages = {
+        "gait.md": [sys.executable, "gait.py"],
+        "why-correct.md": [sys.executable, "why_correct.py"],
         "gait-from-r.md": [program, "gait.R"],
         "fd-objects.md": [sys.executable, "fd_objects.py"],
     }

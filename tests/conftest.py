@@ -1,6 +1,8 @@
 """Settings for all tests, and the `needs` marker for those that use R."""
 
 import os
+import subprocess
+import sys
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
@@ -12,7 +14,8 @@ from rbridge import _installation as installation
 
 # In the environment, so that the processes that tests start have them too.
 os.environ["MPLBACKEND"] = "Agg"
-if (LIBRARY := Path(__file__).parents[1] / ".r-library").is_dir():
+ROOT = Path(__file__).parents[1]
+if (LIBRARY := ROOT / ".r-library").is_dir():
     os.environ["R_LIBS"] = os.pathsep.join(filter(None, [str(LIBRARY), os.environ.get("R_LIBS")]))
 
 settings.register_profile("repeatable", derandomize=True, deadline=None)
@@ -83,3 +86,32 @@ def r():
 def rscript():
     """The path of Rscript. A test that takes it is marked `needs("R")`."""
     return installation.rscript()
+
+
+def _run(*command, cwd, **settings):
+    """What the command prints. It must succeed."""
+    fixed = {"RETICULATE_PYTHON": sys.executable, "LANGUAGE": "en", "OMP_NUM_THREADS": "1"}
+    done = subprocess.run(
+        command, cwd=cwd, env=os.environ | fixed | settings, capture_output=True, encoding="utf-8"
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="session")
+def run():
+    return _run
+
+
+@pytest.fixture(scope="session")
+def r_cmd(rscript):
+    return Path(rscript).with_name("R"), "CMD"
+
+
+@pytest.fixture(scope="session")
+def run_r(run, rscript, r_cmd, tmp_path_factory):
+    """Rscript, with the package installed from the checkout."""
+    library = tmp_path_factory.mktemp("library")
+    run(*r_cmd, "INSTALL", "--no-byte-compile", "-l", library, ROOT / "rbridge" / "r", cwd=library)
+    libraries = os.pathsep.join(filter(None, [str(library), os.environ.get("R_LIBS")]))
+    return lambda *arguments, cwd: run(rscript, *arguments, cwd=cwd, R_LIBS=libraries)
