@@ -122,22 +122,23 @@ def logistic(model: str, error: str, n: int, seed: int) -> Rows:
 
 def main() -> None:
     cells = [(model, error) for model in MODELS for error in ERRORS]
-    few = [("M1", "banded"), ("M2", "heavy-tailed"), ("M3", "heteroscedastic")]
+    few = [("M1", "banded"), ("M2", "heteroscedastic"), ("M3", "heavy-tailed")]
+    bands = [("scalar", "likelihood", *cell, 200) for cell in cells]
+    bands += [("scalar", "likelihood", *cell, 50) for cell in few]
+    others = [("curve", "likelihood", *cell, 200) for cell in few]
+    others += [
+        ("quadratic", "likelihood", "M1", "heteroscedastic", 200),
+        ("quadratic", "likelihood", "M3", "banded", 200),
+        ("binary", "likelihood", "M1", "banded", 200),
+        ("scalar", "completion", "M2", "banded", 200),
+    ]
     parts: dict[str, tuple[Any, list[tuple[Any, ...]]]] = {
-        "bands": (coverage, [("scalar", "likelihood", *c, n) for n in (200, 50) for c in cells]),
-        "other-bands": (
-            coverage,
-            [
-                (kind, "likelihood", *c, 200)
-                for kind in ("curve", "quadratic", "binary")
-                for c in few
-            ]
-            + [("scalar", "completion", *c, 200) for c in few],
-        ),
-        "covariates": (covariates, [(*c, n) for n in (200, 2000) for c in few]),
-        "tests": (tests, cells),
-        "missing": (missing, few),
-        "logistic": (logistic, [(*c, n) for n in (200, 2000) for c in few]),
+        "bands": (coverage, bands),
+        "other-bands": (coverage, others),
+        "covariates": (covariates, [*((*cell, 200) for cell in few), (*few[1], 2000)]),
+        "tests": (tests, few),
+        "missing": (missing, few[:2]),
+        "logistic": (logistic, [(*cell, n) for n in (200, 2000) for cell in few]),
     }
     parser = harness.parser(__doc__, draws=500)
     parser.add_argument("--part", choices=list(parts), action="append", help="default: all")

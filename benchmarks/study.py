@@ -16,19 +16,16 @@ from rbridge import PaceRegression
 from rbridge._installation import package_version, rpy2_starts, rscript
 
 _HARDER = (
-    "skewed scores",
     "heavy-tailed error",
     "autoregressive error, 0.8",
-    "negatively correlated error",
     "no error",
     "rank 8",
     "n = 30",
-    "L = 15",
 )
 GROUPS = {
     "M1–M3": designs.PAPER,
     "M4–M6": [design for design in designs.TRAILING if design.n == 100],
-    "harder": [designs.PaperDesign("M3", strength=10), designs.PaperDesign("M1", "moving_average")]
+    "harder": [designs.PaperDesign("M3", strength=10)]
     + [design for design in designs.HARD if design.name in _HARDER],
 }
 

@@ -17,7 +17,7 @@ from pyfme.slopes.regression import Slope, fit_slope
 # Prime, so that groups of every 47th row do not follow a pattern in the order of the subjects.
 _GROUPS = 47
 _BIAS_DRAWS = 100
-_BAND_DRAWS = 4000
+_BATCHES, _BATCH_DRAWS = 80, 50
 # A band's critical value is found on about this many points: slopes are smooth.
 _BAND_POINTS = 1024
 
@@ -49,11 +49,16 @@ class Deviations:
         place = _spread(rows, n_rows), _spread(columns, min(columns, _BAND_POINTS // n_rows))
         deviations = np.stack([each.ravel() for each in self._each(term, *place)])
         deviations /= np.maximum(np.linalg.norm(deviations, axis=0), np.finfo(float).tiny)
-        random = np.random.default_rng(self.seed)
-        draws = random.standard_normal((_BAND_DRAWS, len(deviations)))
-        largest = np.abs(draws.astype(np.float32) @ deviations.astype(np.float32)).max(axis=1)
-        studentised = largest / np.sqrt(random.chisquare(self.freedom, _BAND_DRAWS) / self.freedom)
-        return max(pointwise, float(np.quantile(studentised, level)))
+        random, single = np.random.default_rng(self.seed), deviations.astype(np.float32)
+        # Each point's standard error is itself an estimate, and they do not all err together. So
+        # a batch of draws is divided by standard errors that are estimated from further draws.
+        largest = []
+        for _ in range(_BATCHES):
+            size = self.freedom + _BATCH_DRAWS, len(single)
+            draws = random.standard_normal(size, dtype=np.float32) @ single
+            error = np.sqrt(np.mean(draws[_BATCH_DRAWS:] ** 2, axis=0)) + np.finfo(np.float32).tiny
+            largest.append(np.max(np.abs(draws[:_BATCH_DRAWS]) / error, axis=1))
+        return max(pointwise, float(np.quantile(largest, level)))
 
 
 def _spread(size: int, count: int) -> Array:
