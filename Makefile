@@ -4,13 +4,19 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 WITH_R := R_LIBS="$(CURDIR)/.r-library:$$R_LIBS"
 
-.PHONY: demo test bench study lint r-setup
+.PHONY: demo test test-oldest bench study lint r-setup
 
 demo: .venv/installed
 	$(BIN)/pyfme demo --overwrite
 
 test: r-setup
 	$(BIN)/python -m pytest -n 2 -rfE $(PYTEST_ARGS)
+
+test-oldest: | $(BIN)/pip
+	$(PYTHON) -m venv .venv/oldest
+	.venv/oldest/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[dev,dask]" \
+		$$(sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml) dask==2024.8
+	.venv/oldest/bin/python -m pytest -m "not needs" -rfE $(PYTEST_ARGS)
 
 bench: r-setup
 	$(WITH_R) $(BIN)/python -m benchmarks.speed

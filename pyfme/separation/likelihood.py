@@ -9,7 +9,7 @@ from pyfme.separation.band import largest_rank, too_few_points
 from pyfme.separation.bins import Bins
 from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
 from pyfme.separation.loadings import Loadings, extend_loadings, trust_in_detail
-from pyfme.separation.moments import Moments, Sample, measure_moments
+from pyfme.separation.moments import Moments, Sample, measure_moments, seldom_seen_together
 from pyfme.separation.residuals import measure_residuals
 from pyfme.separation.result import BinnedModel, Calibration, Separation, eigen_coordinates
 from pyfme.separation.search import WIDEST_BAND, Selection, select_model
@@ -55,6 +55,13 @@ def separate_by_likelihood(
     # the signal so sharply that even small components are sure.
     trailing = eigenvalues[0] > 20 * eigenvalues[-1] and misfit > 0.8
     at_limit = selection.band_at_limit or selection.rank_at_limit
+    warnings = _warnings(selection, misfit if beyond_chance else 1.0)
+    if seldom_seen_together(sample, bins):
+        warnings += (
+            "Some parts of the domain are never, or hardly ever, measured on the same subject, so "
+            "their covariance is extrapolated and the slope may be wrong. Restrict the curves to "
+            "the part that most subjects share.",
+        )
     return Separation(
         method="likelihood",
         grid=sample.grid,
@@ -70,7 +77,7 @@ def separate_by_likelihood(
         n_curves=len(sample),
         n_missing=n_missing,
         converged=selection.fit.converged,
-        warnings=_warnings(selection, misfit if beyond_chance else 1.0),
+        warnings=warnings,
         doubtful=bool(at_limit or beyond_chance or trailing or len(sample) < 25),
         tried=selection.tried,
     )

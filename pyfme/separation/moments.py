@@ -167,7 +167,23 @@ def measure_moments(sample: Sample, bins: Bins) -> Moments:
             f"All {len(sample)} curves, of {len(sample.grid)} points, are the same, so there is "
             "no variation to work with. Check that the right columns were passed."
         )
+    # The fit works with fourth powers and their inverses.
+    if not 1e-100 < moments.variance.max() < 1e100:
+        raise ValueError(
+            f"The curves vary by about {np.sqrt(moments.variance.max()):.0e}, which is too extreme "
+            "to compute with. Change their units, or mark placeholder values as NaN."
+        )
     return moments
+
+
+def seldom_seen_together(sample: Sample, bins: Bins) -> bool:
+    """Whether gaps leave two bins with values in fewer than three of the same curves."""
+
+    def sums(block: Array) -> tuple[Array]:
+        seen = np.sign(bins.total(~np.isnan(block)))
+        return (seen.T @ seen,)
+
+    return sample.has_gaps and bool(sum_blocks(sums, sample.values)[0].min() < 3)
 
 
 def covariance_matrix(sample: Sample) -> Array:

@@ -14,10 +14,11 @@ from pyfme.separation.moments import Sample
 from pyfme.separation.principal import as_principal, principal_components
 from pyfme.separation.result import Separation
 from pyfme.separation.scores import Scores, slope_scores
+from pyfme.slopes.cautions import cautions
 from pyfme.slopes.check import Verdict, check_error
 from pyfme.slopes.conditioning import condition
-from pyfme.slopes.features import MOST_QUADRATIC, features
-from pyfme.slopes.regression import Slope, fit_slope, perfectly_separated
+from pyfme.slopes.features import features
+from pyfme.slopes.regression import Slope, fit_slope
 from pyfme.slopes.response import Outcome
 
 # The log Bayes factor, 20 to 1, from which a rank or method that the user chose is questioned.
@@ -121,19 +122,7 @@ def regress_on_components(separation: Separation, sample: Sample, design: Design
 def regress_as_given(separation: Separation, sample: Sample, design: Design) -> Regression:
     scores = slope_scores(sample.values, separation).take(design.rows)
     shrinking, outcome = separation.method != "completion", design.outcome.values
-    found = []
     with one_thread():
         slope = fit_slope(design.kind, scores, design.fixed, outcome, shrinking=shrinking)
-        columns = np.hstack([scores.values, design.fixed])
-        if design.kind == "logistic" and perfectly_separated(columns, outcome[:, 0]):
-            found.append(
-                "Perfect separation: some combination of the curve and the covariates tells the "
-                "classes apart without error, in all subjects or in a category. The size of the "
-                "coefficients then comes from the prior, not the data, and their bands are not "
-                "reliable. Use a lower rank, merge rare categories, or collect more subjects."
-            )
-    if not slope.converged:
-        found.append("The logistic regression did not converge. Try a lower rank.")
-    if design.kind == "quadratic" and separation.rank > MOST_QUADRATIC:
-        found.append(f"The quadratic term uses only the first {MOST_QUADRATIC} components.")
-    return Regression(separation, slope, scores, (*separation.warnings, *found))
+        found = tuple(cautions(slope, scores.values, design.fixed, outcome, design.rows))
+    return Regression(separation, slope, scores, separation.warnings + found)

@@ -120,17 +120,3 @@ def logistic(design: Array, fixed: Array, outcome: Array, priors: Array | None) 
         length = length / 2 if size > 1.5 * last else min(1.0, 1.5 * length)
         odds, last = odds + length * step, size
     return Slope("logistic", shrunk.coefficients, effects, overlap, shrunk.bias, None, size < 1e-4)
-
-
-def perfectly_separated(columns: Array, outcome: Array) -> bool:
-    """Whether some combination of the columns never errs, so that plain Newton steps never end."""
-    left, sizes, _ = np.linalg.svd(columns / np.linalg.norm(columns, axis=0), full_matrices=False)
-    basis, odds = left[:, sizes > 1e-10], np.zeros(len(columns))
-    for _ in range(25):
-        chance = expit(odds)
-        information = basis.T @ ((chance * (1 - chance))[:, None] * basis)
-        step = basis @ np.linalg.lstsq(information, basis.T @ (outcome - chance), rcond=None)[0]
-        odds += step
-        if np.abs(step).max() < 1e-4:
-            return bool(np.linalg.eigvalsh(information)[0] < 1e-8)
-    return True

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pyfme import CalibratedQuadraticRegression, CalibratedRegression, Curves
+from pyfme import CalibratedQuadraticRegression, CalibratedRegression, Curves, FitWarning
 from pyfme.baselines import Simex, SpectralTruncation
 from pyfme.datasets import simulate
 
@@ -101,3 +101,17 @@ def test_a_fit_is_not_changed_by_later_writes_to_the_users_array():
     np.testing.assert_array_equal(values, W)
     values[:] = 0
     np.testing.assert_array_equal(fit.conf_band(), CalibratedRegression().fit(W, Y).conf_band())
+
+
+@pytest.mark.parametrize("scale", [1e-80, 1e80])
+def test_units_too_extreme_to_compute_with_are_refused(scale):
+    with pytest.raises(ValueError, match="Change their units"):
+        CalibratedRegression().fit(scale * W, Y)
+
+
+def test_one_curve_in_other_units_is_named():
+    values = W.copy()
+    values[6] *= 1000
+    with pytest.warns(FitWarning) as caught:
+        CalibratedRegression().fit(values, Y)
+    assert any("Curve number 7 " in str(each.message) for each in caught)

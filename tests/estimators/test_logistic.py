@@ -37,3 +37,8 @@ def test_perfect_separation_is_reported_and_stays_finite():
 def test_three_labels_are_refused():
     with pytest.raises(ValueError, match="3 classes"):
         CalibratedLogisticRegression().fit(simulate().W, np.arange(100) % 3)
+
+
+def test_a_class_of_two_subjects_is_reported():
+    with pytest.warns(FitWarning, match="only 2 subject"):
+        CalibratedLogisticRegression().fit(simulate().W, np.arange(100) < 2)

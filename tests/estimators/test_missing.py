@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pyfme import CalibratedRegression, CovarianceSeparation
+from pyfme import CalibratedRegression, CovarianceSeparation, FitWarning
 from pyfme.curves.grid import Grid
 from pyfme.datasets import simulate
 from pyfme.separation.gaps import fill_gaps
@@ -64,3 +64,11 @@ def test_what_cannot_be_handled_is_refused():
     values[0] = np.nan
     with pytest.raises(ValueError, match="no values at all"):
         CovarianceSeparation().fit(values)
+
+
+def test_parts_that_no_subject_shares_are_reported():
+    values = np.array(simulate("M1", 60, 20, error="iid").W)
+    values[:30, 10:] = values[30:, :10] = np.nan
+    with pytest.warns(FitWarning) as caught:
+        CovarianceSeparation().fit(values)
+    assert any("on the same subject" in str(each.message) for each in caught)
