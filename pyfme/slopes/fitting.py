@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from pyfme._common import Array, one_thread
 from pyfme.separation.band import largest_rank
 from pyfme.separation.bins import Bins

@@ -80,8 +80,3 @@ class Table:
                 raise ValueError(self.fault(row, columns[parsed.index(None)]))
             values[row] = parsed
         return values
-
-    def numbers_in(self, column: int) -> Array:
-        """The numbers of a column, without its other cells."""
-        values = np.array([number(c, self.decimal) for c in self.cells[:, column]], dtype=float)
-        return values[~np.isnan(values)]
