@@ -16,12 +16,11 @@ from pyfme.separation.scores import Scores, calibrated_scores
 from pyfme.slopes.regression import least_squares
 from pyfme.slopes.shrinkage import prior_shapes
 
-# The log Bayes factor that overrules curves which show the model clearly: about 1000 to 1.
-_DECISIVE = 7.0
-# The rise in R², by generalised cross-validation, below which the difference does not matter.
-_WORTHWHILE = 0.01
-# So much R² is at stake that weaker evidence will do: small samples cannot give 1000 to 1.
-_LARGE_GAIN, _SUGGESTIVE = 0.03, 2.0
+# Log Bayes factors: about 7 to 1, and 1000 to 1.
+_SUGGESTIVE, _DECISIVE = 2.0, 7.0
+# Rises in R², by generalised cross-validation. Below the first, the difference does not matter.
+_WORTHWHILE, _LARGE_GAIN = 0.01, 0.03
+_SHORT_GRID = 40
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,16 @@ def check_error(
     allowance = n / 2 * np.log1p(np.maximum(unknown, 0) / (residual + 1e-12 * totals.sum()))
     large = totals >= min(0.02 * totals.sum(), totals.max())
     favour, gain = float(np.sum((evidence[0] - evidence[1])[large])), float(errors[1] - errors[0])
-    if not separation.doubtful:
-        needed = _SUGGESTIVE if gain > _LARGE_GAIN else _DECISIVE + allowance[large].sum()
-    else:
-        # Uncorrelated error can hide less of the signal than a band can.
-        needed = 0.0 if gain > _LARGE_GAIN or separation.binned.bandwidth else _SUGGESTIVE
-    return Verdict(bool(favour > needed and gain > _WORTHWHILE), favour, gain)
+    needed = _evidence_needed(separation, gain, float(allowance[large].sum()))
+    return Verdict(favour > needed and gain > _WORTHWHILE, favour, gain)
+
+
+def _evidence_needed(separation: Separation, gain: float, allowance: float) -> float:
+    """A false alarm can cost a hundred times the slope's error, so sure curves ask for much."""
+    banded, much_at_stake = separation.binned.bandwidth > 0, gain > _LARGE_GAIN
+    if separation.doubtful:
+        return 0.0 if banded or much_at_stake else _SUGGESTIVE
+    if not much_at_stake:
+        return _DECISIVE + allowance
+    # On a short grid, a band of a few points can pass for several components.
+    return _SUGGESTIVE if banded and len(separation.grid) <= _SHORT_GRID else _DECISIVE
