@@ -4,6 +4,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+from scipy.linalg import eigh
 from sklearn.utils import check_random_state
 from sklearn.utils._param_validation import Interval, StrOptions
 
@@ -103,7 +104,10 @@ def _two_fold_errors(
 def leading_directions(centred: Array, count: int) -> tuple[Array, Array]:
     """Principal directions as columns, and 1 / (sum of squares) along each, or 0 if it is empty."""
     wide = centred.shape[0] < centred.shape[1]
-    squares, vectors = np.linalg.eigh(centred @ centred.T if wide else centred.T @ centred)
+    gram = centred @ centred.T if wide else centred.T @ centred
+    # Asking for the leading ones alone pays only if they are few.
+    wanted = (len(gram) - count, len(gram) - 1) if len(gram) > 8 * count else None
+    squares, vectors = eigh(gram, subset_by_index=wanted) if wanted else np.linalg.eigh(gram)
     squares, vectors = squares[::-1][:count], vectors[:, ::-1][:, :count]
     present = squares > 1e-14 * squares[0]
     inverse = np.divide(1, squares, out=np.zeros_like(squares), where=present)
