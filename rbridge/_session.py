@@ -3,6 +3,7 @@
 Only rpy2's low-level interface is used, so the user's own rpy2 converters have no effect here.
 """
 
+import os
 import sys
 import warnings
 from collections.abc import Mapping
@@ -39,11 +40,13 @@ GUARD = """function(f, arguments) {
   list(value, unique(notes), failure)
 }"""
 LOADS = "function(name) suppressMessages(suppressWarnings(requireNamespace(name, quietly = TRUE)))"
+_LIBRARY_PATH = "LD_LIBRARY_PATH"
 
 
 @cache
 def interface() -> Any:
     """`rpy2.rinterface`, with R running."""
+    libraries = os.environ.get(_LIBRARY_PATH)
     try:
         from rpy2 import rinterface
 
@@ -51,6 +54,11 @@ def interface() -> Any:
     except Exception as error:  # rpy2 reports a missing or unfit R with many types of error
         r = installation.r_version()
         raise ImportError(installation.rpy2_remedy(r) if r else installation.r_remedy()) from error
+    finally:
+        # rpy2 puts the system's libraries first. That no longer affects this process, but it can
+        # give joblib's and Dask's workers the library of another Python.
+        os.environ.pop(_LIBRARY_PATH, None)
+        os.environ.update({} if libraries is None else {_LIBRARY_PATH: libraries})
     return rinterface
 
 

@@ -11,6 +11,7 @@ import pytest
 from hypothesis import settings
 
 from rbridge import _installation as installation
+from rbridge._session import interface
 
 # In the environment, so that the processes that tests start have them too.
 os.environ["MPLBACKEND"] = "Agg"
@@ -77,6 +78,7 @@ def pytest_terminal_summary(terminalreporter):
 @pytest.fixture(scope="session")
 def r():
     """rpy2's evaluator of R code. A test that takes it is marked `needs("rpy2")`."""
+    interface()
     from rpy2 import robjects
 
     return robjects.r

@@ -37,7 +37,8 @@ def test_the_python_blocks_of_a_page_run(page, run, tmp_path):
 
 @pytest.mark.parametrize("page", [*PAGES, *sorted(VIGNETTES.glob("*.md"))], ids=lambda p: p.name)
 def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         target = page.parent / name if name else page
         assert target.exists(), name
         if anchor:

@@ -119,3 +119,10 @@ def test_skips_are_named_last_or_made_failures(no_r, tmp_path, ci, required, end
     if "skipped" in ending:
         assert lines[-3] == f"Skipped {ending[0]} in test_it.py:"
         assert lines[-2].startswith("  R was not found; install it with: ")
+
+
+@pytest.mark.needs("rpy2")
+def test_starting_r_leaves_the_library_path_of_later_processes_alone(run, tmp_path):
+    code = "from rbridge._session import interface; interface(); import os; "
+    code += "os.system('echo $LD_LIBRARY_PATH')"
+    assert run(sys.executable, "-c", code, cwd=tmp_path, LD_LIBRARY_PATH="/mine") == "/mine\n"
