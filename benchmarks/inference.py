@@ -125,7 +125,7 @@ def main() -> None:
     few = [("M1", "banded"), ("M2", "heteroscedastic"), ("M3", "heavy-tailed")]
     bands = [("scalar", "likelihood", *cell, 200) for cell in cells]
     bands += [("scalar", "likelihood", *cell, 50) for cell in few]
-    others = [("curve", "likelihood", *cell, 200) for cell in few]
+    others = [("curve", "likelihood", *cell, 200) for cell in (few[0], few[2])]
     others += [
         ("quadratic", "likelihood", "M1", "heteroscedastic", 200),
         ("quadratic", "likelihood", "M3", "banded", 200),

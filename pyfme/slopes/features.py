@@ -9,7 +9,10 @@ from pyfme.slopes.shrinkage import POWERS, prior_shapes
 # The quadratic term is fitted on at most this many leading components: 55 products.
 MOST_QUADRATIC = 10
 # Prior variances of the quadratic term, relative to the linear one.
-_QUADRATIC_SCALES = (0.003, 0.05, 1.0, 30.0)
+_QUADRATIC_SCALES = (0.003, 1.0, 30.0)
+# Products of components with this share of the first's variance are all shrunk alike. Favouring
+# the larger ones would bias the others by more than a band allows for.
+_CLEAR = 0.1
 
 
 def pairs(rank: int) -> tuple[Array, Array]:
@@ -42,6 +45,7 @@ def feature_priors(eigenvalues: Array, quadratic: bool) -> Array:
     # Of the many places where a long spectrum could be cut, keep about five.
     cuts = linear.reshape(-1, len(POWERS), linear.shape[1])
     linear = cuts[:: 1 + len(cuts) // 6].reshape(-1, linear.shape[1])
-    products = linear[:, first] * linear[:, second] * np.where(first == second, 1, 2)
+    capped = np.minimum(linear / _CLEAR ** np.resize(POWERS, len(linear))[:, None], 1)
+    products = capped[:, first] * capped[:, second] * np.where(first == second, 1, 2)
     products = products / eigenvalues[0]
     return np.vstack([np.hstack([linear, scale * products]) for scale in _QUADRATIC_SCALES])

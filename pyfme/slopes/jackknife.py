@@ -1,7 +1,7 @@
 """The sampling error of the coefficients, by a jackknife of the separation and the regression."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -79,7 +79,17 @@ def jackknife(
         kept = design.rows % count != group
         fixed, outcome = design.fixed[kept], design.outcome.values[kept]
         scores = scores.take(design.rows[kept])
-        return fit_slope(design.kind, scores, fixed, outcome, shrinking=shrinking), eigenfunctions
+        if group is None or outcome.shape[1] == 1:
+            slope = fit_slope(design.kind, scores, fixed, outcome, shrinking=shrinking)
+            return slope, eigenfunctions
+        # A response curve is shrunk along its principal components, which are estimates too.
+        centred = outcome - outcome.mean(axis=0)
+        axes = np.linalg.eigh(centred.T @ centred)[1]
+        slope = fit_slope(design.kind, scores, fixed, outcome @ axes, shrinking=shrinking)
+        slope = replace(
+            slope, coefficients=slope.coefficients @ axes.T, effects=slope.effects @ axes.T
+        )
+        return slope, eigenfunctions
 
     with one_thread():
         slope, eigenfunctions = fit_without(None)
