@@ -21,7 +21,7 @@ def lab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     truth, random = simulate(n=80, n_points=20, error="iid"), np.random.default_rng(1)
     index = pd.Index([f"s{number}" for number in range(80)], name="subject")
-    curves = pd.DataFrame(truth.W.values, index, truth.W.grid.round(3))
+    curves = pd.DataFrame(np.array(truth.W), index, truth.W.grid.round(3))
     age = random.normal(50, 10, 80)
     people = {
         "y": truth.y + 0.5 * age,

@@ -52,6 +52,7 @@ def test_a_dask_array_on_a_cluster_gives_the_same_fit(method, client):
     assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > before
 
 
+@pytest.mark.filterwarnings("ignore:Running on a single-machine scheduler")
 def test_a_dask_array_with_gaps_gives_the_same_fit_band_and_tests():
     values = np.array(DATA.W)[:, ::20]
     values[::7, 3] = np.nan
