@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 
 from benchmarks import designs, harness
-from pyfme import CalibratedRegression
+from pyfme import CalibratedRegression, CovarianceSeparation
 from pyfme.baselines import SpectralTruncation
 
 GROUPS = {
@@ -28,6 +28,13 @@ def errors(group: str, design: designs.Design, seed: int) -> list[dict[str, Any]
     return [{"group": group, "design": design.name, **row}]
 
 
+def subgrid_rank(design: designs.PaperDesign, seed: int) -> list[dict[str, Any]]:
+    """The paper's rule with our cut-off, given a band that just covers the error's."""
+    draw, band = design.draw(seed), 0.0 if design.error == "iid" else design.bandwidth
+    rank = CovarianceSeparation("completion", "subgrid", band).fit(draw.W).rank_
+    return [{"design": design.name, "rank right": rank == draw.scores.shape[1]}]
+
+
 def main() -> None:
     options = harness.parser(__doc__, draws=30).parse_args()
     tasks = [
@@ -48,6 +55,9 @@ def main() -> None:
         "rank right": groups["rank right"].mean(),
     }
     harness.show("Overall", pd.DataFrame(overall))
+    tasks = [(design, seed) for design in designs.PAPER for seed in range(options.draws)]
+    votes = harness.run(subgrid_rank, tasks, options.jobs)
+    harness.show("The subgrid rule", votes.groupby("design", sort=False).mean())
 
 
 if __name__ == "__main__":
