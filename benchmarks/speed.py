@@ -94,7 +94,7 @@ def subgrids() -> Rows:
         ("our constants, ranks 1–5", SubgridRank(), 5),
         ("as printed, ranks 1–10", SubgridRank.as_printed(), 10),
     ):
-        points, masks = draw_subgrids(rule, data.W._grid, 0.05, np.random.default_rng(0))
+        points, masks = draw_subgrids(rule, data.W.axis, 0.05, np.random.default_rng(0))
         matrices, ranks = covariance[points[:, :, None], points[:, None, :]], range(1, highest + 1)
         scree, ours, theirs = (
             Scree(matrices, masks),

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pyfme._common import FitWarning
     from pyfme.curves.container import Curves
-    from pyfme.curves.files.reader import read_curves
     from pyfme.estimators.comparison import compare
     from pyfme.estimators.completion import complete_covariance
     from pyfme.estimators.logistic import CalibratedLogisticRegression
     from pyfme.estimators.regression import CalibratedQuadraticRegression, CalibratedRegression
     from pyfme.estimators.resampling import bootstrap
     from pyfme.estimators.separation import CovarianceSeparation
+    from pyfme.io.files.reader import read_curves
     from pyfme.separation.rank_rules import EssentialRank, SubgridRank
 
 __version__ = "0.1.0"
@@ -45,7 +45,7 @@ _HOMES = {
     "bootstrap": "pyfme.estimators.resampling",
     "compare": "pyfme.estimators.comparison",
     "complete_covariance": "pyfme.estimators.completion",
-    "read_curves": "pyfme.curves.files.reader",
+    "read_curves": "pyfme.io.files.reader",
 }
 _SUBMODULES = {"baselines", "datasets", "plots"}
 

@@ -6,7 +6,7 @@ Importing this package lets pyfme's estimators take R objects. R starts only whe
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pyfme.curves import coercion as _coercion
+from pyfme.io import coercion as _coercion
 from rbridge import _reading
 from rbridge._from_fd import from_fd
 from rbridge._reading import load_gait, read_r

@@ -7,9 +7,9 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array
-from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
 from pyfme.estimators import layout
+from pyfme.io.coercion import as_curves
 from rbridge._fdapace import chosen_options, fit_components, regrid
 
 
@@ -75,7 +75,7 @@ class PaceFPCA(TransformerMixin, BaseEstimator):
         check_is_fitted(self, "rank_")
         curves = layout.on_fitted_grid(W, self)
         values = self.mean_ + self.transform(curves) @ self.eigenfunctions_
-        return self._template._with_values(values, curves.labels)
+        return self._template.with_values(values, curves.labels)
 
     def _on_grid(self, values: Array) -> Array:
         return regrid(values, self._components.grid, self.grid_)

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
+from pyfme.io.coercion import as_curves
 from rbridge._from_fd import from_fd, is_fd
 from rbridge._objects import labelled, plain
 from rbridge._serialized import parse

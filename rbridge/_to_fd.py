@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
+from pyfme.io.coercion import as_curves
 from rbridge._interpolation import interpolate
 from rbridge._session import call
 
@@ -61,7 +61,7 @@ def fd_parts(source: Any, what: str | None = None) -> dict[str, Any]:
     if what in ("quadratic_coef", "signal_covariance"):
         return _surface(grid, grid, values, what)
     if what in OF_REGRESSION and getattr(source, "response_grid_", None) is not None:
-        response = source._response_template._grid
+        response = source._response_template.axis
         if what == "coef":
             return _surface(grid, response, values.T, what)
         grid = response

@@ -12,7 +12,7 @@ from pyfme.curves.blocks import stack_blocks
 from pyfme.curves.checks import refuse_infinities
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
-from pyfme.curves.study import as_response, as_study, response_values
+from pyfme.data.study import as_response, as_study, response_values
 from pyfme.estimators import layout
 from pyfme.estimators.storage import Stored
 
@@ -48,8 +48,8 @@ class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
             )
         layout.describe_grid(self, study.curves)
         layout.describe_response(self, study.response)
-        grid = study.response._grid if isinstance(study.response, Curves) else None
-        curves = study.curves._with_values(values, None)
+        grid = study.response.axis if isinstance(study.response, Curves) else None
+        curves = study.curves.with_values(values, None)
         with one_thread():
             self.coef_ = self._fit_slope(curves, response[answered], grid)
         self.intercept_ = response[answered].mean(axis=0) - self.coef_ @ (curves.weights * mean)

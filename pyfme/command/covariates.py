@@ -6,9 +6,9 @@ import pandas as pd
 
 from pyfme.command.sources import Source
 from pyfme.curves.container import Curves
-from pyfme.curves.files.contents import Contents
-from pyfme.curves.headers import listed
-from pyfme.curves.study import as_covariates
+from pyfme.data.study import as_covariates
+from pyfme.io.files.contents import Contents
+from pyfme.messages import listed
 
 
 def named_covariates(first: Source, own: Contents) -> tuple[Source | None, list[str]]:

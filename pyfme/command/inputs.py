@@ -13,10 +13,10 @@ from pyfme.command.covariates import choose_covariates, named_covariates
 from pyfme.command.response import response_curves, response_values
 from pyfme.command.sources import ReadR, Source
 from pyfme.curves.container import Curves
-from pyfme.curves.files.contents import Contents
 from pyfme.curves.grid import TOLERANCE
-from pyfme.curves.headers import listed
-from pyfme.curves.study import Study, as_study
+from pyfme.data.study import Study, as_study
+from pyfme.io.files.contents import Contents
+from pyfme.messages import listed
 
 # So few columns, such as score1 and score2, are more likely separate responses than a curve.
 _FEWEST_POINTS = 5

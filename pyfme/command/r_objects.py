@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
-from pyfme.curves.files.contents import Contents
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.reader import read_file
-from pyfme.curves.files.subjects import subject_index
-from pyfme.curves.frames import is_default
-from pyfme.curves.headers import listed
+from pyfme.io.coercion import as_curves
+from pyfme.io.files.contents import Contents
+from pyfme.io.files.options import Options
+from pyfme.io.files.reader import read_file
+from pyfme.io.files.subjects import subject_index
+from pyfme.io.frames import is_default
+from pyfme.messages import listed
 
 
 def is_curves(data: Any) -> bool:

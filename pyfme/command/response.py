@@ -5,7 +5,7 @@ import pandas as pd
 
 from pyfme.command.sources import Source
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import listed
+from pyfme.messages import listed
 
 _CONSTANT = "does not differ between subjects, so there is nothing to explain. Check RESPONSE."
 
@@ -19,11 +19,11 @@ def response_curves(response: Curves, curves: Curves, source: Source) -> Curves:
         )
     if not np.any(np.fmax.reduce(response.values) > np.fmin.reduce(response.values)):
         raise ValueError(f"The response in {source.name} {_CONSTANT}")
-    alike = response._grid_given and curves._grid_given and response._grid.same_points(curves._grid)
+    alike = response.grid_given and curves.grid_given and response.axis.same_points(curves.axis)
     name, grid_name = response.name, response.grid_name
     if alike and not {"domain", "periodic"} & set(source.flags):
         if curves.periodic or source.arguments.domain:
-            response = response._on_grid_of(curves)
+            response = response.on_grid_of(curves)
         grid_name = source.arguments.grid_name or grid_name
     response.name = source.arguments.response_name or name
     response.grid_name = source.arguments.response_grid_name or grid_name

@@ -10,10 +10,10 @@ from typing import Any
 from pyfme.command import r_objects
 from pyfme.command.arguments import READER_FLAGS
 from pyfme.command.wording import as_flags
-from pyfme.curves.files import limits
-from pyfme.curves.files.contents import Contents
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.reader import read_file
+from pyfme.io.files import limits
+from pyfme.io.files.contents import Contents
+from pyfme.io.files.options import Options
+from pyfme.io.files.reader import read_file
 
 ReadR = Callable[[Path, Any], Any]
 

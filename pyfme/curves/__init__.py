@@ -1,1 +1,1 @@
-"""What users bring, turned into `Curves`: checks, coercion and files."""
+"""`Curves`: their grid, the forms that their values take, and passes over those."""

@@ -6,10 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pyfme._common import Array, require_memory
+from pyfme.curves.blocks import is_dask
 from pyfme.curves.checks import checked_grid, checked_labels, checked_values, sorted_columns
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_FORMAT_1_NAMES = {"_values": "store", "_grid": "axis", "_rows": "taken_rows"} | {
+    f"_{name}": name for name in ("grid_given", "reordered", "column_names", "numbered")
+}
 
 
 class Curves:
@@ -48,19 +53,20 @@ class Curves:
         if not isinstance(periodic, bool | np.bool_):
             raise ValueError(f"periodic must be True or False, got {periodic!r}.")
         values = checked_values(values)
-        self._grid, order = checked_grid(grid, values.shape, domain, bool(periodic))
-        self._values = values if order is None else sorted_columns(values, order)
+        self.axis, order = checked_grid(grid, values.shape, domain, bool(periodic))
+        # An array, or what stands for one: anything with `shape`, row indexing and `__array__`.
+        self.store = values if order is None else sorted_columns(values, order)
         self._labels = checked_labels(labels, values.shape[0])
         self.name = name
         self.grid_name = grid_name
         # What a fit must know to tell whether the columns of later curves line up with these.
-        self._grid_given = grid is not None
-        self._reordered = order is not None
-        self._column_names: tuple[str, ...] | None = None
+        self.grid_given = grid is not None
+        self.reordered = order is not None
+        self.column_names: tuple[str, ...] | None = None
         # What matching must know: whether the rows had pandas' own numbers, and, if they were
         # taken from more curves, their positions there.
-        self._numbered = False
-        self._rows: Array | None = None
+        self.numbered = False
+        self.taken_rows: Array | None = None
 
     @classmethod
     def from_long(
@@ -87,8 +93,8 @@ class Curves:
             What to do with several values of one subject at one time. NaN is not a value.
         domain, periodic : as for `Curves`
         """
-        from pyfme.curves.coercion import from_foreign
         from pyfme.curves.long import from_long
+        from pyfme.io.coercion import from_foreign
 
         return from_long(from_foreign(table), subject, time, value, repeated, domain, periodic)
 
@@ -107,32 +113,33 @@ class Curves:
             shortest cycle, because a finer grid spreads each sample's error over several points.
         labels, periodic : as for `Curves`
         """
-        from pyfme.curves.coercion import from_foreign
         from pyfme.curves.cycles import from_cycles
+        from pyfme.io.coercion import from_foreign
 
         return from_cycles(from_foreign(cycles), n_points, labels, periodic)
 
     @property
     def values(self) -> Any:
         """(n, L), read-only, in the order of `grid`."""
-        return self._values
+        plain = isinstance(self.store, np.ndarray) or is_dask(self.store)
+        return self.store if plain else np.asarray(self.store)
 
     @property
     def grid(self) -> Array:
-        return self._grid.points
+        return self.axis.points
 
     @property
     def domain(self) -> tuple[float, float]:
-        return self._grid.domain
+        return self.axis.domain
 
     @property
     def periodic(self) -> bool:
-        return self._grid.periodic
+        return self.axis.periodic
 
     @property
     def weights(self) -> Array:
         """(L,) quadrature weights: `values @ weights` integrates each curve over the domain."""
-        return self._grid.weights
+        return self.axis.weights
 
     @property
     def labels(self) -> Array | None:
@@ -140,15 +147,15 @@ class Curves:
 
     @property
     def shape(self) -> tuple[int, int]:
-        return self._values.shape
+        return self.store.shape
 
     def __len__(self) -> int:
         return self.shape[0]
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        if not isinstance(self._values, np.ndarray):
-            require_memory(self._values.size, "Loading these curves", "Take fewer rows at a time.")
-        values = np.asarray(self._values, dtype=dtype)
+        if not isinstance(self.store, np.ndarray):
+            require_memory(self.store.size, "Loading these curves", "Take fewer rows at a time.")
+        values = np.asarray(self.store, dtype=dtype)
         return values.copy() if copy else values
 
     def __getitem__(self, rows: Any) -> "Curves":
@@ -163,27 +170,32 @@ class Curves:
         if not isinstance(rows, slice):
             rows = np.atleast_1d(np.arange(len(self))[rows])
         labels = None if self._labels is None else self._labels[rows]
-        taken = self._with_values(self._values[rows], labels)
-        taken._numbered = self._numbered
-        taken._rows = (np.arange(len(self)) if self._rows is None else self._rows)[rows]
+        taken = self.with_values(self.store[rows], labels)
+        taken.numbered = self.numbered
+        taken.taken_rows = (np.arange(len(self)) if self.taken_rows is None else self.taken_rows)[
+            rows
+        ]
         return taken
 
-    def _with_values(self, values: Any, labels: Array | None) -> "Curves":
+    def with_values(self, values: Any, labels: Array | None) -> "Curves":
         """Other curves on this grid, with these names."""
         other = copy.copy(self)
         if isinstance(values, np.ndarray):
             values = values.view()
             values.flags.writeable = False
-        other._values, other._labels = values, labels
+        vars(other).update(store=values, _labels=labels)
         if labels is not self._labels or values.shape[0] != len(self):
-            other._numbered, other._rows = False, None
+            other.numbered, other.taken_rows = False, None
         return other
 
-    def _on_grid_of(self, template: "Curves") -> "Curves":
+    def on_grid_of(self, template: "Curves") -> "Curves":
         """These curves and subjects, with the grid and names of `template`."""
-        other = template._with_values(self._values, self._labels)
-        other._numbered, other._rows = self._numbered, self._rows
+        other = template.with_values(self.store, self._labels)
+        other.numbered, other.taken_rows = self.numbered, self.taken_rows
         return other
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({_FORMAT_1_NAMES.get(name, name): entry for name, entry in state.items()})
 
     def to_frame(self) -> "pd.DataFrame":
         """A wide table: one row a subject, one column a grid point."""

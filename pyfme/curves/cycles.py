@@ -9,9 +9,9 @@ import pandas as pd
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import TOLERANCE
-from pyfme.curves.headers import listed
-from pyfme.curves.lists import entries, one_curve
 from pyfme.curves.long import as_times
+from pyfme.io.lists import entries, one_curve
+from pyfme.messages import listed
 
 
 def from_cycles(cycles: Any, n_points: int | None, labels: Any, periodic: bool) -> Curves:

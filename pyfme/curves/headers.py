@@ -133,10 +133,3 @@ def names_time(name: Any) -> bool:
 
 def may_name_time(name: Any) -> bool:
     return names_time(name) or bool(_MAYBE_TIME.fullmatch(_words(name)))
-
-
-def listed(names: Sequence[Any], most: int = 5) -> str:
-    """The first few names, for a message."""
-    plain = [name.item() if isinstance(name, np.generic) else name for name in names[:most]]
-    shown = ", ".join(text if len(text := repr(name)) <= 60 else text[:59] + "…" for name in plain)
-    return shown + (f" and {len(names) - most} more" if len(names) > most else "")

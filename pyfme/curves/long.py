@@ -10,7 +10,8 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.checks import as_numbers
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import TOLERANCE
-from pyfme.curves.headers import listed, whole_run
+from pyfme.curves.headers import whole_run
+from pyfme.messages import listed
 
 RULES = ("error", "mean", "first", "last")
 # Curves that fill less of the table than this have no grid in common.

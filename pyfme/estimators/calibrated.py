@@ -9,9 +9,9 @@ from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
-from pyfme.curves.study import as_covariates, as_study
+from pyfme.data.covariates import Coding, standardisation
+from pyfme.data.study import as_covariates, as_study
 from pyfme.estimators import layout
-from pyfme.estimators.covariates import Coding, standardisation
 from pyfme.estimators.inference import Inference
 from pyfme.estimators.separation import CovarianceSeparation, separate_curves
 from pyfme.separation.methods import Settings

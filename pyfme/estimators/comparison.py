@@ -14,7 +14,7 @@ from sklearn.model_selection import KFold, StratifiedKFold
 
 from pyfme._common import Array, FitWarning
 from pyfme.curves.container import Curves
-from pyfme.curves.study import Study, as_study, response_values
+from pyfme.data.study import Study, as_study, response_values
 from pyfme.estimators.base import seed_of
 from pyfme.estimators.layout import answered_rows, pooled_r2
 from pyfme.estimators.logistic import binary_values

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array
-from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
-from pyfme.curves.study import response_values
+from pyfme.data.study import response_values
+from pyfme.io.coercion import as_curves
 
 
 def template_of(curves: Curves) -> Curves:
     """The grid and names of `curves`, without their values."""
-    return curves._with_values(np.empty((0, curves.shape[1])), None)
+    return curves.with_values(np.empty((0, curves.shape[1])), None)
 
 
 def describe_grid(estimator: Any, curves: Curves) -> None:
@@ -23,8 +23,8 @@ def describe_grid(estimator: Any, curves: Curves) -> None:
     estimator.periodic_ = curves.periodic
     estimator.n_features_in_ = curves.shape[1]
     vars(estimator).pop("feature_names_in_", None)
-    if curves._column_names is not None:
-        estimator.feature_names_in_ = np.array(curves._column_names, dtype=object)
+    if curves.column_names is not None:
+        estimator.feature_names_in_ = np.array(curves.column_names, dtype=object)
 
 
 def describe_response(estimator: Any, response: pd.Series | Curves) -> None:
@@ -50,23 +50,23 @@ def on_fitted_grid(W: Any, estimator: Any) -> Curves:
             + remedy
         )
     _check_columns(curves, template, "new curves")
-    return curves._on_grid_of(template)
+    return curves.on_grid_of(template)
 
 
 def _check_columns(curves: Curves, template: Curves, what: str) -> None:
-    if curves._grid_given and not curves._grid.same_points(template._grid):
+    if curves.grid_given and not curves.axis.same_points(template.axis):
         first = int(np.argmax(np.abs(curves.grid - template.grid)))
         raise ValueError(
             f"The {what} are on another grid than the fit: point {first} is at "
             f"{curves.grid[first]:g}, not {template.grid[first]:g}. Interpolate them onto the "
             "grid of the fit, or fit again on theirs."
         )
-    if template._reordered and not curves._grid_given:
+    if template.reordered and not curves.grid_given:
         raise ValueError(
             f"The grid of the fit had to be sorted, so the column order of the {what} is "
             "ambiguous. Pass them as Curves(values, grid)."
         )
-    names = curves._column_names, template._column_names
+    names = curves.column_names, template.column_names
     if None not in names and names[0] != names[1]:
         raise ValueError(
             f"The {what} have other column names than those of the fit, or another order. "

@@ -9,7 +9,7 @@ from sklearn.base import ClassifierMixin
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.curves.study import as_study
+from pyfme.data.study import as_study
 from pyfme.estimators.calibrated import CalibratedModel
 
 

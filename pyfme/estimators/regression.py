@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array, one_thread, require_memory
 from pyfme.curves.container import Curves
-from pyfme.curves.study import as_study, response_values
+from pyfme.data.study import as_study, response_values
 from pyfme.estimators import layout
 from pyfme.estimators.calibrated import CalibratedModel
 from pyfme.separation.mean_zero import HypothesisTest

@@ -12,12 +12,12 @@ from sklearn.base import clone
 from tqdm.auto import tqdm
 
 from pyfme._common import Array, FitWarning, one_thread, require_memory
-from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
-from pyfme.curves.study import Study, as_study
+from pyfme.data.study import Study, as_study
 from pyfme.estimators.base import seed_of
 from pyfme.estimators.calibrated import CalibratedModel
 from pyfme.estimators.inference import checked_level
+from pyfme.io.coercion import as_curves
 
 _TERMS = ("coef", "intercept", "covariate_coef", "quadratic_coef")
 _SEPARATION_TERMS = ("eigenvalues", "error_variance", "error_share", "mean")

@@ -9,10 +9,10 @@ from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array, one_thread, require_memory
-from pyfme.curves.coercion import as_curves
 from pyfme.curves.container import Curves
 from pyfme.estimators import layout
 from pyfme.estimators.base import SeparatingEstimator
+from pyfme.io.coercion import as_curves
 from pyfme.separation.error_covariance import error_covariance
 from pyfme.separation.mean_zero import HypothesisTest
 from pyfme.separation.methods import Settings, require_curves, separate
@@ -114,7 +114,7 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         require_memory(np.prod(curves.shape, dtype=float), "Denoising these curves", remedy)
         values = calibrated_scores(curves.values, self._separation).values @ self.eigenfunctions_
         values += self.mean_
-        return curves._with_values(values, curves.labels)
+        return curves.with_values(values, curves.labels)
 
     def signal_covariance(self) -> Array:
         """(L, L) covariance of the true curves."""
@@ -193,7 +193,7 @@ def separate_curves(curves: Curves, settings: Settings) -> Separation:
     require_curves(*curves.shape, settings.rank)
     # Scores, bin averages and their temporaries, for every subject.
     require_memory(100.0 * len(curves), "A fit on this many curves", "Fit on a part of them.")
-    return separate(*survey(curves.values, curves._grid), settings)
+    return separate(*survey(curves.values, curves.axis), settings)
 
 
 def _fingerprint(curves: Curves) -> Array:

@@ -27,7 +27,7 @@ _HOMES = {
     "slopes.fitting": ("Design",),
     "slopes.regression": ("Slope",),
     "slopes.response": ("Outcome",),
-    "estimators.covariates": ("Coding",),
+    "data.covariates": ("Coding",),
     "estimators.separation": ("CovarianceSeparation",),
     "estimators.regression": ("CalibratedRegression", "CalibratedQuadraticRegression"),
     "estimators.logistic": ("CalibratedLogisticRegression",),
@@ -85,6 +85,8 @@ def _decode(value: Any) -> Any:
     made = kind.__new__(kind)
     if "state" in value:
         made.__setstate__(value["state"])
+    elif value["type"] == "Curves":
+        made.__setstate__({name: _decode(entry) for name, entry in value["fields"].items()})
     else:
         vars(made).update({name: _decode(entry) for name, entry in value["fields"].items()})
     return made

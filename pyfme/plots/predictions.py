@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.curves.study import as_study, response_values
+from pyfme.data.study import as_study, response_values
 from pyfme.estimators import layout
 from pyfme.estimators.resampling import covariates_for
 from pyfme.plots import canvas

@@ -111,7 +111,7 @@ def _values(other: Any, model: Any, name: str) -> Array:
     same = values.shape == model.coef_.shape
     for part in ("_template", "_response_template"):
         if same and fitted and getattr(model, part) is not None:
-            same = getattr(model, part)._grid.same_points(getattr(other, part)._grid)
+            same = getattr(model, part).axis.same_points(getattr(other, part).axis)
     if not same:
         raise ValueError(
             f"The slope {name!r}, of shape {values.shape}, is on another grid than the model's, "

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
+from pyfme.messages import Diagnostic
 
 
 @dataclass(frozen=True)
@@ -60,36 +61,24 @@ class RankEvidence:
     condition_numbers: Array | None
 
 
-@dataclass(frozen=True)
-class Separation:
-    """Signal and error of a sample of curves.
+@dataclass(frozen=True, kw_only=True)
+class Signal:
+    """The true curves' mean (L,) and components, and the size of the error, from any kind of data.
 
-    `method` is "likelihood", "completion" or "principal" (leading principal components, taken
-    when the error predicts the response). The error covariance is that of the curves less
-    `EE'` inside the band, where E is `explained`. `for_slope` is the calibration that a slope is
-    fitted on, where that is not the best one. `doubtful` says that the curves themselves fit the
-    model poorly, and `tried` is the table of `search.Selection`.
+    `eigenfunctions`, (r, L), are orthonormal under the grid's weights.
     """
 
     method: str
     grid: Grid
     mean: Array
-    variance: Array
     eigenvalues: Array
     eigenfunctions: Array
-    calibration: Calibration
     error_variance: Array
-    explained: Array
     bandwidth: float
-    binned: BinnedModel
     n_curves: int
     n_missing: int
-    converged: bool
-    warnings: tuple[str, ...]
-    doubtful: bool = False
-    for_slope: Calibration | None = None
-    tried: Array | None = None
-    rank_evidence: RankEvidence | None = None
+    converged: bool = True
+    diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def rank(self) -> int:
@@ -99,6 +88,27 @@ class Separation:
     def error_share(self) -> float:
         error = self.grid.weights @ self.error_variance
         return float(error / (error + self.eigenvalues.sum()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Separation(Signal):
+    """Signal and error of a single sample of curves.
+
+    `method` is "likelihood" or "completion"; in a fit of format 1, also "principal" (leading
+    principal components, uncorrected). The error covariance is that of the curves less `EE'`
+    inside the error band, where E is `explained`. `for_slope` is the calibration that a slope is
+    fitted on, where that is not the best one. `tried` is the table of `search.Selection`.
+    """
+
+    variance: Array
+    calibration: Calibration
+    explained: Array
+    binned: BinnedModel
+    warnings: tuple[str, ...]
+    doubtful: bool = False
+    for_slope: Calibration | None = None
+    tried: Array | None = None
+    rank_evidence: RankEvidence | None = None
 
 
 def eigen_coordinates(loadings: Array, grid: Grid) -> tuple[Array, Array, Array]:

@@ -1,6 +1,6 @@
 """Predicted scores of the true curves, with their uncertainty."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,19 +15,27 @@ from pyfme.separation.result import Calibration, Separation
 
 @dataclass(frozen=True)
 class Scores:
-    """`values` (n, r) predict scores whose variances are `eigenvalues`.
+    """What is known of each subject's true curve, in the coordinates of some functions.
 
-    `uncertainty` is the covariance of their error: (1, r, r) if all curves share it, and
-    (n, r, r) if some have gaps.
+    `values`, (n, p), are the expected coordinates. The first r are the signal's components, whose
+    variances are `eigenvalues`. What stays unknown of those has the covariance `uncertainty`:
+    (1, r, r) if all subjects share it; (n, r, r); or (k, r, r), with each subject's in `kinds`.
     """
 
     values: Array
     uncertainty: Array
     eigenvalues: Array
+    kinds: Array | None = None
 
     def take(self, rows: Array) -> "Scores":
+        if self.kinds is not None:
+            return replace(self, values=self.values[rows], kinds=self.kinds[rows])
         uncertainty = self.uncertainty if len(self.uncertainty) == 1 else self.uncertainty[rows]
         return Scores(self.values[rows], uncertainty, self.eigenvalues)
+
+    def by_subject(self, entries: Array) -> Array:
+        """From one entry for each matrix in `uncertainty`, to what broadcasts over subjects."""
+        return entries if self.kinds is None else entries[self.kinds]
 
 
 def calibrated_scores(

@@ -9,7 +9,7 @@ import numpy as np
 
 import pyfme
 from pyfme._common import Array
-from pyfme.curves.study import response_values
+from pyfme.data.study import response_values
 from pyfme.estimators import layout
 from pyfme.estimators.resampling import Bootstrap, covariates_for
 from pyfme.estimators.storage import from_bytes, to_bytes

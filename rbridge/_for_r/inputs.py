@@ -14,9 +14,9 @@ import pandas as pd
 import pyfme
 from pyfme._common import Array, FitWarning
 from pyfme.curves.container import Curves
-from pyfme.curves.frames import from_wide_frame
 from pyfme.curves.headers import is_monotone, whole_run
-from pyfme.curves.lists import from_times
+from pyfme.io.frames import from_wide_frame
+from pyfme.io.lists import from_times
 from rbridge._from_fd import from_fd
 
 Parts = Mapping[str, Any]
@@ -59,8 +59,8 @@ def curves_of(parts: Parts, subjects: Array | None = None) -> Curves:
     column_names = None
     if names is not None and grid is None:
         read = from_wide_frame(pd.DataFrame(values, columns=_header(names)))
-        column_names = read._column_names
-        values, grid = read.values, read.grid if read._grid_given else None
+        column_names = read.column_names
+        values, grid = read.values, read.grid if read.grid_given else None
     elif names is not None and grid is not None:
         run = whole_run(list(names))
         if run and len(grid) == len(names) and not is_monotone(run.points[np.argsort(grid)]):
@@ -71,7 +71,7 @@ def curves_of(parts: Parts, subjects: Array | None = None) -> Curves:
         column_names = None if run and run.plain else tuple(names)
     periodic = bool(parts.get("periodic"))
     curves = Curves(values, grid, parts.get("domain"), periodic, labels=subjects)
-    curves._column_names = column_names
+    curves.column_names = column_names
     return curves
 
 

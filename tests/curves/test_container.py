@@ -88,7 +88,7 @@ def test_a_periodic_grid_integrates_a_whole_cycle():
     grid = np.arange(8) * np.pi / 4
     curves = Curves(np.cos(grid) ** 2, grid, periodic=True)
     assert curves.values[0] @ curves.weights == pytest.approx(np.pi)
-    assert list(np.flatnonzero(curves._grid.band(1 / 8)[0])) == [0, 1, 7]
+    assert list(np.flatnonzero(curves.axis.band(1 / 8)[0])) == [0, 1, 7]
 
 
 def test_rows_keep_their_labels():

@@ -8,8 +8,8 @@ import pyfme
 import rbridge
 from pyfme import Curves, FitWarning
 from pyfme.baselines import SpectralTruncation
-from pyfme.curves.coercion import as_curves
-from pyfme.curves.study import as_study
+from pyfme.data.study import as_study
+from pyfme.io.coercion import as_curves
 
 pytestmark = pytest.mark.needs("rpy2")
 

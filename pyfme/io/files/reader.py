@@ -8,19 +8,19 @@ from typing import Any
 import numpy as np
 
 from pyfme.curves.container import Curves
-from pyfme.curves.files import limits
-from pyfme.curves.files.contents import Contents
-from pyfme.curves.files.decoding import decode
-from pyfme.curves.files.delimited import split_rows
-from pyfme.curves.files.framing import find_table
-from pyfme.curves.files.long import read_long
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.orientation import find_layout
-from pyfme.curves.files.subjects import without_row_numbers
-from pyfme.curves.files.table import Table
-from pyfme.curves.files.wide import read_columns, read_rows
-from pyfme.curves.files.workbook import read_sheet
-from pyfme.curves.headers import listed
+from pyfme.io.files import limits
+from pyfme.io.files.contents import Contents
+from pyfme.io.files.decoding import decode
+from pyfme.io.files.delimited import split_rows
+from pyfme.io.files.framing import find_table
+from pyfme.io.files.long import read_long
+from pyfme.io.files.options import Options
+from pyfme.io.files.orientation import find_layout
+from pyfme.io.files.subjects import without_row_numbers
+from pyfme.io.files.table import Table
+from pyfme.io.files.wide import read_columns, read_rows
+from pyfme.io.files.workbook import read_sheet
+from pyfme.messages import listed
 
 
 def read_curves(
@@ -113,7 +113,7 @@ def read_file(path: str | os.PathLike[str], options: Options | None = None) -> C
     if table is not whole:
         notes.append("The first column only numbers the rows, and was left out.")
         if layout == "rows" and contents.curves is not None and contents.curves.labels is None:
-            contents.curves._numbered = True
+            contents.curves.numbered = True
     return replace(
         contents,
         faults={name: f"{os.fspath(path)}: {fault}" for name, fault in contents.faults.items()},
@@ -155,9 +155,9 @@ def _summary(contents: Contents) -> list[str]:
             f"These labels are repeated, each row counting as a subject: {listed(repeated)}."
         )
     if curves is not None:
-        start, end = curves.grid[[0, -1]] if curves._grid_given else curves.domain
+        start, end = curves.grid[[0, -1]] if curves.grid_given else curves.domain
         where = f"from {start:g} to {end:g}"
-        if not curves._grid_given:
+        if not curves.grid_given:
             where = f"without positions, so they are spread evenly {where}; grid= gives positions"
         notes.append(f"Each curve has {curves.shape[1]} points, {where}.")
         missing = int(np.isnan(curves.values).sum())

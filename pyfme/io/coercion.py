@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.curves.frames import from_wide_frame
-from pyfme.curves.frames import index_labels as index_labels
-from pyfme.curves.lists import entries, from_items, from_pace
-from pyfme.curves.scikit_fda import from_scikit_fda
+from pyfme.io.frames import from_wide_frame
+from pyfme.io.frames import index_labels as index_labels
+from pyfme.io.lists import entries, from_items, from_pace
+from pyfme.io.scikit_fda import from_scikit_fda
 
 # A converter returns Curves, a pandas object or an array for the foreign objects it knows, and
 # None for all others.

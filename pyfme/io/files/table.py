@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.files.cells import number, remedy, shown
-from pyfme.curves.headers import listed
+from pyfme.io.files.cells import number, remedy, shown
+from pyfme.messages import listed
 
 
 @dataclass(frozen=True, eq=False)

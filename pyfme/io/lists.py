@@ -9,9 +9,9 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.curves.checks import as_numbers, checked_labels
 from pyfme.curves.container import Curves
-from pyfme.curves.frames import from_wide_frame, index_labels, is_default
-from pyfme.curves.headers import listed
 from pyfme.curves.long import as_times, on_common_grid
+from pyfme.io.frames import from_wide_frame, index_labels, is_default
+from pyfme.messages import listed
 
 
 def entries(collection: Any) -> tuple[list[Any], list[Any] | None]:
@@ -55,7 +55,7 @@ def from_items(items: list[Any], labels: list[Any] | None) -> Curves:
     if all(item.index.equals(items[0].index) for item in items):
         values = np.array([one_curve(item, place) for place, item in enumerate(items)])
         curves = from_wide_frame(pd.DataFrame(values, columns=items[0].index))
-        return curves._with_values(curves.values, checked_labels(labels, len(items)))
+        return curves.with_values(curves.values, checked_labels(labels, len(items)))
     return from_times(items, [item.index for item in items], labels)
 
 
@@ -69,8 +69,8 @@ def _joined(items: list[Any], labels: list[Any] | None) -> Curves:
         )
         if not (
             same_domain
-            and item._grid.same_points(first._grid)
-            and (item.periodic, item._column_names) == (first.periodic, first._column_names)
+            and item.axis.same_points(first.axis)
+            and (item.periodic, item.column_names) == (first.periodic, first.column_names)
         ):
             raise ValueError(
                 f"Item {place}, {item!r}, is on another grid than the first, {first!r}. "
@@ -84,7 +84,7 @@ def _joined(items: list[Any], labels: list[Any] | None) -> Curves:
             )
         labels = [label for item in items for label in item.labels]
     stacked = Curves(np.concatenate([np.asarray(item) for item in items]), labels=labels)
-    return first._with_values(stacked.values, stacked.labels)
+    return first.with_values(stacked.values, stacked.labels)
 
 
 def from_pace(lists: Mapping[str, Any]) -> Curves:

@@ -10,8 +10,8 @@ from sklearn.model_selection import KFold, train_test_split
 from sklearn.utils import _safe_indexing, resample
 
 from pyfme import Curves
-from pyfme.curves.coercion import as_curves
-from pyfme.curves.study import as_covariates, as_response, as_study, response_values
+from pyfme.data.study import as_covariates, as_response, as_study, response_values
+from pyfme.io.coercion import as_curves
 
 Y = np.arange(6.0) * 10
 VALUES = Y[:, None] + [0, 1, 2]
@@ -105,7 +105,7 @@ def test_moved_rows_beside_a_default_index_are_refused(W, y):
     with pytest.raises(ValueError, match=r"default index.*reset_index"):
         as_study(W, y)
     with pytest.raises(ValueError, match="default index"):
-        as_covariates(y, as_curves(W)._on_grid_of(Curves(VALUES)))
+        as_covariates(y, as_curves(W).on_grid_of(Curves(VALUES)))
 
 
 def test_a_part_without_labels_cannot_choose_between_two_orders():

@@ -12,7 +12,7 @@ from hypothesis.extra.numpy import arrays
 from numpy.testing import assert_array_equal
 
 from pyfme import read_curves
-from pyfme.curves.files import limits
+from pyfme.io.files import limits
 
 GRID = [0.5, 1.5, 2.5, 4]
 VALUES = [[37.25, -3.5, 12, 8], [47.5, np.nan, 2.75, 9], [6, 44.5, 3, 10.5]]

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfme.curves.files.cells import is_missing, is_number, is_text, number
-from pyfme.curves.files.table import Table
-from pyfme.curves.headers import listed, names_subject
+from pyfme.curves.headers import names_subject
+from pyfme.io.files.cells import is_missing, is_number, is_text, number
+from pyfme.io.files.table import Table
+from pyfme.messages import listed
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average|avg|median|std|stdev):?", re.IGNORECASE)
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.files.cells import is_missing
-from pyfme.curves.files.table import Table
-from pyfme.curves.headers import GROUPED, Run, listed, numbered_runs, whole_run
+from pyfme.curves.headers import GROUPED, Run, numbered_runs, whole_run
+from pyfme.io.files.cells import is_missing
+from pyfme.io.files.table import Table
+from pyfme.messages import listed
 
 
 def curve_columns(table: Table, free: list[int], value: Any) -> tuple[list[int], Run | None]:

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from scipy.sparse import dok_array
 
 from pyfme import Curves
-from pyfme.curves.coercion import as_curves
+from pyfme.io.coercion import as_curves
 
 VALUES = np.array([[3.0, 1, 4], [1, 5, 9]])
 MIDPOINTS = [1 / 6, 3 / 6, 5 / 6]

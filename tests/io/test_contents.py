@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.reader import read_file
-from pyfme.curves.study import as_study
+from pyfme.data.study import as_study
+from pyfme.io.files.options import Options
+from pyfme.io.files.reader import read_file
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from pyfme.curves.files import limits
-from pyfme.curves.files.cells import Row, is_number
-from pyfme.curves.files.options import Options
+from pyfme.io.files import limits
+from pyfme.io.files.cells import Row, is_number
+from pyfme.io.files.options import Options
 
 # In order of preference: a comma beside any of the others is a decimal mark.
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import Run, listed, names_subject, numbered_runs
+from pyfme.curves.headers import Run, names_subject, numbered_runs
+from pyfme.messages import listed
 
 _LONG = "For one row a measurement, use Curves.from_long(table, subject, time, value)."
 
@@ -43,9 +44,9 @@ def from_wide_frame(frame: pd.DataFrame) -> Curves:
         labels=index_labels(frame.index),
         grid_name=None if grid_name is None else str(grid_name),
     )
-    curves._numbered = holds_row_numbers(frame.index)
+    curves.numbered = holds_row_numbers(frame.index)
     if grid is None and not is_default(frame.columns):
-        curves._column_names = tuple(map(str, frame.columns))
+        curves.column_names = tuple(map(str, frame.columns))
     return curves
 
 

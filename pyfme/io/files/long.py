@@ -6,18 +6,19 @@ import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.curves.files.contents import Contents
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.subjects import (
+from pyfme.curves.headers import may_name_time, names_subject, names_time
+from pyfme.curves.long import on_common_grid
+from pyfme.io.files.contents import Contents
+from pyfme.io.files.options import Options
+from pyfme.io.files.subjects import (
     refuse_summaries,
     scalar_columns,
     subject_index,
     subject_labels,
 )
-from pyfme.curves.files.table import Table
-from pyfme.curves.files.wide import read_times
-from pyfme.curves.headers import listed, may_name_time, names_subject, names_time
-from pyfme.curves.long import on_common_grid
+from pyfme.io.files.table import Table
+from pyfme.io.files.wide import read_times
+from pyfme.messages import listed
 
 
 def read_long(table: Table, options: Options) -> Contents:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import listed
+from pyfme.messages import listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from pyfme.curves.files.cells import is_number, is_text
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.subjects import subject_column
-from pyfme.curves.files.table import Table
 from pyfme.curves.headers import (
     Run,
     is_even,
     is_monotone,
-    listed,
     may_name_time,
     names_subject,
     names_time,
     numbered_runs,
 )
+from pyfme.io.files.cells import is_number, is_text
+from pyfme.io.files.options import Options
+from pyfme.io.files.subjects import subject_column
+from pyfme.io.files.table import Table
+from pyfme.messages import listed
 
 _ASK = (
     "Pass layout='rows' if each row is one subject's curve, or layout='columns' if each column is."

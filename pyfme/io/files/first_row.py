@@ -3,8 +3,9 @@
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.files.cells import is_missing, is_number, is_text, number, shown
-from pyfme.curves.headers import is_even, is_monotone, listed, may_name_time, names_subject
+from pyfme.curves.headers import is_even, is_monotone, may_name_time, names_subject
+from pyfme.io.files.cells import is_missing, is_number, is_text, number, shown
+from pyfme.messages import listed
 
 
 def is_header(cells: Array, line: int) -> bool:

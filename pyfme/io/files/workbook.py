@@ -8,9 +8,9 @@ from contextlib import closing
 from itertools import islice
 from typing import Any
 
-from pyfme.curves.files import limits
-from pyfme.curves.files.cells import Percentage, Row, Stored, is_number
-from pyfme.curves.headers import listed
+from pyfme.io.files import limits
+from pyfme.io.files.cells import Percentage, Row, Stored, is_number
+from pyfme.messages import listed
 
 
 class _Refusal(ValueError):

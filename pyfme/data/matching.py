@@ -14,8 +14,8 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.curves.frames import holds_row_numbers, index_labels
-from pyfme.curves.headers import listed
+from pyfme.io.frames import holds_row_numbers, index_labels
+from pyfme.messages import listed
 
 _BY_POSITION = "If the rows are already in the same order, pass the {} as a NumPy array."
 _TRANSPOSE = "The curves seem to be in columns: transpose them, so that each row is one curve."
@@ -35,8 +35,10 @@ class Part:
     def of(cls, data: Curves | pd.Series | pd.DataFrame) -> "Part":
         if not isinstance(data, Curves):
             return cls(data, index_labels(data.index), holds_row_numbers(data.index))
-        from_default = data._numbered and data.labels is None
-        return cls(data, data._rows if from_default else data.labels, data._numbered, data._rows)
+        from_default = data.numbered and data.labels is None
+        return cls(
+            data, data.taken_rows if from_default else data.labels, data.numbered, data.taken_rows
+        )
 
     @cached_property
     def keys(self) -> list[Hashable]:

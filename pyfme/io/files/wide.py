@@ -7,20 +7,21 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.curves.files.cells import is_number
-from pyfme.curves.files.contents import Contents
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.orientation import run_down, time_columns
-from pyfme.curves.files.runs import curve_columns
-from pyfme.curves.files.subjects import (
+from pyfme.curves.headers import Run, may_name_time, names_subject, whole_run
+from pyfme.io.files.cells import is_number
+from pyfme.io.files.contents import Contents
+from pyfme.io.files.options import Options
+from pyfme.io.files.orientation import run_down, time_columns
+from pyfme.io.files.runs import curve_columns
+from pyfme.io.files.subjects import (
     refuse_summaries,
     scalar_columns,
     subject_column,
     subject_index,
     subject_labels,
 )
-from pyfme.curves.files.table import Table
-from pyfme.curves.headers import Run, listed, may_name_time, names_subject, whole_run
+from pyfme.io.files.table import Table
+from pyfme.messages import listed
 
 
 def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:

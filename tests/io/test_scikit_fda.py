@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from pyfme import FitWarning
-from pyfme.curves.coercion import as_curves
-from pyfme.curves.study import as_study
+from pyfme.data.study import as_study
+from pyfme.io.coercion import as_curves
 
 with warnings.catch_warnings():
     warnings.simplefilter("ignore")

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyfme._common import FitWarning
 from pyfme.curves.container import Curves
-from pyfme.curves.lists import from_times
+from pyfme.io.lists import from_times
 
 # Smoothing with d basis functions correlates the error over about 3 / d of the domain, and a band
 # wider than a quarter of the domain leaves too little to identify the signal.

@@ -6,11 +6,11 @@ from statistics import median_low
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.files import limits
-from pyfme.curves.files.cells import Row, decimal_mark, is_missing, is_number, is_text, shown
-from pyfme.curves.files.first_row import is_header
-from pyfme.curves.files.options import Options
-from pyfme.curves.files.table import Table
+from pyfme.io.files import limits
+from pyfme.io.files.cells import Row, decimal_mark, is_missing, is_number, is_text, shown
+from pyfme.io.files.first_row import is_header
+from pyfme.io.files.options import Options
+from pyfme.io.files.table import Table
 
 _SAMPLE_ROWS = 200
 

@@ -1,0 +1,53 @@
+"""What every kind of data must say of its subjects' true curves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pyfme._common import Array
+from pyfme.curves.container import Curves
+from pyfme.messages import refusal
+from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.separation.result import Signal
+from pyfme.separation.scores import Scores
+
+# From the subjects to leave out, or None, to the eigenfunctions and every subject's scores. The
+# curves stay centred at the mean of the whole sample, and the rank stays as it was chosen.
+Refit = Callable[[Array | None], tuple[Array, Scores]]
+
+
+@dataclass(frozen=True)
+class Measurement(ABC):
+    """A fitted model of how true curves become data. It holds arrays and numbers, and no curves.
+
+    Where a method takes `weights`, they and the curves are those of the fit.
+    """
+
+    signal: Signal
+
+    @abstractmethod
+    def scores(self, curves: Curves) -> Scores:
+        """The expected scores of any subjects on the signal's eigenfunctions."""
+
+    @abstractmethod
+    def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
+        """(L, L), of a single measurement."""
+
+    @abstractmethod
+    def refitter(self, curves: Curves, weights: Array | None) -> Refit:
+        """For the jackknife that lets confidence bands allow for this model being an estimate."""
+
+    @property
+    def finite_rank(self) -> float:
+        """The probability that the signal ends with its last component, and does not trail off."""
+        return 0.0
+
+    def test_uncorrelated_error(self, curves: Curves) -> HypothesisTest:
+        raise self._no_test()
+
+    def test_rank(self, curves: Curves, rank: int) -> HypothesisTest:
+        raise self._no_test()
+
+    def _no_test(self) -> ValueError:
+        template = "This test is not built for the method {method!r}."
+        return refusal("test_not_built", template, method=self.signal.method)
