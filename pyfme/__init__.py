@@ -38,7 +38,7 @@ _HOMES = {
     "CalibratedQuadraticRegression": "pyfme.estimators.regression",
     "CalibratedRegression": "pyfme.estimators.regression",
     "CovarianceSeparation": "pyfme.estimators.separation",
-    "Curves": "pyfme.curves.container",
+    "Curves": "pyfme.io.coercion",  # which registers the converters of other libraries' objects
     "EssentialRank": "pyfme.separation.rank_rules",
     "FitWarning": "pyfme._common",
     "SubgridRank": "pyfme.separation.rank_rules",

@@ -6,7 +6,7 @@ Importing this package lets pyfme's estimators take R objects. R starts only whe
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pyfme.io import coercion as _coercion
+from pyfme.curves import foreign as _foreign
 from rbridge import _reading
 from rbridge._from_fd import from_fd
 from rbridge._reading import load_gait, read_r
@@ -21,7 +21,7 @@ __all__ = ["PaceFPCA", "PaceRegression", "from_fd", "load_gait", "read_r", "to_f
 # The estimators load on first use, so that reading a file does not wait for scikit-learn.
 _HOMES = {"PaceFPCA": "rbridge._pace_fpca", "PaceRegression": "rbridge._pace_regression"}
 
-_coercion.register_converter(_reading.convert)
+_foreign.register_converter(_reading.convert)
 
 
 def __getattr__(name: str) -> Any:

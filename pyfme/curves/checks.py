@@ -7,6 +7,7 @@ import numpy as np
 from pyfme._common import Array, require_memory
 from pyfme.curves.blocks import is_dask
 from pyfme.curves.grid import TOLERANCE, Grid
+from pyfme.messages import listed
 
 # Up to this many numbers are copied, so that later changes to the user's array cannot reach a fit.
 COPY_LIMIT = 2**23
@@ -161,3 +162,12 @@ def checked_labels(labels: Any, n_curves: int) -> Array | None:
     if len(labels) != n_curves:
         raise ValueError(f"Got {len(labels)} labels for {n_curves} curves. Give one a curve.")
     return np.fromiter(labels, dtype=object, count=n_curves)
+
+
+def one_curve(item: Any, name: Any) -> Array:
+    values = np.asarray(as_numbers(item, f"Curve {listed([name])}"), dtype=float)
+    if values.ndim != 1:
+        raise ValueError(
+            f"Curve {listed([name])} has shape {values.shape}. Give each curve as one vector."
+        )
+    return values

@@ -1,16 +1,17 @@
 """The `Curves` type."""
 
 import copy
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.blocks import is_dask
 from pyfme.curves.checks import checked_grid, checked_labels, checked_values, sorted_columns
-
-if TYPE_CHECKING:
-    import pandas as pd
+from pyfme.curves.cycles import from_cycles
+from pyfme.curves.foreign import from_foreign
+from pyfme.curves.long import from_long
 
 _FORMAT_1_NAMES = {"_values": "store", "_grid": "axis", "_rows": "taken_rows"} | {
     f"_{name}": name for name in ("grid_given", "reordered", "column_names", "numbered")
@@ -93,10 +94,10 @@ class Curves:
             What to do with several values of one subject at one time. NaN is not a value.
         domain, periodic : as for `Curves`
         """
-        from pyfme.curves.long import from_long
-        from pyfme.io.coercion import from_foreign
-
-        return from_long(from_foreign(table), subject, time, value, repeated, domain, periodic)
+        values, grid, labels = from_long(from_foreign(table), subject, time, value, repeated)
+        return cls(
+            values, grid, domain, periodic, labels=labels, name=str(value), grid_name=str(time)
+        )
 
     @classmethod
     def from_cycles(
@@ -113,10 +114,9 @@ class Curves:
             shortest cycle, because a finer grid spreads each sample's error over several points.
         labels, periodic : as for `Curves`
         """
-        from pyfme.curves.cycles import from_cycles
-        from pyfme.io.coercion import from_foreign
-
-        return from_cycles(from_foreign(cycles), n_points, labels, periodic)
+        values, grid, own_labels = from_cycles(from_foreign(cycles), n_points)
+        labels = own_labels if labels is None else labels
+        return cls(values, grid, (0, 1), periodic, labels=labels, grid_name="fraction of the cycle")
 
     @property
     def values(self) -> Any:
@@ -197,10 +197,8 @@ class Curves:
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({_FORMAT_1_NAMES.get(name, name): entry for name, entry in state.items()})
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> pd.DataFrame:
         """A wide table: one row a subject, one column a grid point."""
-        import pandas as pd
-
         index = None if self._labels is None else pd.Index(list(self._labels))
         columns = pd.Index(self.grid, name=self.grid_name)
         return pd.DataFrame(np.array(self), index=index, columns=columns)

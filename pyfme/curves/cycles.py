@@ -7,18 +7,19 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array, require_memory
-from pyfme.curves.container import Curves
-from pyfme.curves.grid import TOLERANCE
+from pyfme.curves.checks import one_curve
+from pyfme.curves.foreign import entries
+from pyfme.curves.grid import TOLERANCE, Grid
 from pyfme.curves.long import as_times
-from pyfme.io.lists import entries, one_curve
 from pyfme.messages import listed
 
 
-def from_cycles(cycles: Any, n_points: int | None, labels: Any, periodic: bool) -> Curves:
+def from_cycles(cycles: Any, n_points: int | None) -> tuple[Array, Array, list[Any] | None]:
+    """The values, their grid, and the subjects that the cycles name."""
     items, own_labels = entries(cycles)
     if not items:
         raise ValueError("Found no cycles. Pass a list with one array for each cycle.")
-    if own_labels is None and all(isinstance(i, Curves) and i.labels is not None for i in items):
+    if own_labels is None and all(_is_curves(i) and i.labels is not None for i in items):
         own_labels = [item.labels[0] for item in items]
     names = own_labels or range(len(items))
     samples = [_samples(item, name) for item, name in zip(items, names, strict=True)]
@@ -34,28 +35,23 @@ def from_cycles(cycles: Any, n_points: int | None, labels: Any, periodic: bool) 
         raise ValueError(f"n_points must be a whole number, 2 or more, got {n_points!r}.")
     require_memory(2.0 * len(items) * n_points, "Resampling the cycles", "Lower n_points.")
     grid = np.linspace(0, 1, n_points)
-    return Curves(
-        [_interpolated(grid, *cycle) for cycle in samples],
-        grid,
-        (0, 1),
-        periodic,
-        labels=own_labels if labels is None else labels,
-        grid_name="fraction of the cycle",
-    )
+    return np.array([_interpolated(grid, *cycle) for cycle in samples]), grid, own_labels
+
+
+def _is_curves(item: Any) -> bool:
+    return isinstance(getattr(item, "axis", None), Grid)
 
 
 def _samples(item: Any, name: Any) -> tuple[Array, Array]:
     """The fractions of its cycle at which one curve was sampled, and its values."""
     cycle = f"Cycle {listed([name])}"
-    values = one_curve(
-        item.values[0] if isinstance(item, Curves) and len(item) == 1 else item, name
-    )
+    values = one_curve(item.values[0] if _is_curves(item) and len(item) == 1 else item, name)
     if len(values) < 2 or np.isinf(values).any():
         raise ValueError(f"{cycle} needs two or more values, none infinite. Correct or drop it.")
     if isinstance(item, pd.Series):
         times = as_times(item.index, f"The index of cycle {listed([name])}")
     else:
-        times = item.grid if isinstance(item, Curves) else np.arange(len(values))
+        times = item.grid if _is_curves(item) else np.arange(len(values))
     if not (np.isfinite(times).all() and np.all(np.diff(times) > 0)):
         raise ValueError(f"{cycle} has times that do not increase. Sort it, and drop repeats.")
     return (times - times[0]) / (times[-1] - times[0]), values

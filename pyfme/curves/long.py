@@ -8,7 +8,6 @@ import pandas as pd
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.checks import as_numbers
-from pyfme.curves.container import Curves
 from pyfme.curves.grid import TOLERANCE
 from pyfme.curves.headers import whole_run
 from pyfme.messages import listed
@@ -21,8 +20,9 @@ LEAST_STEP = 0.25
 
 
 def from_long(
-    table: Any, subject: Any, time: Any, value: Any, repeated: str, domain: Any, periodic: bool
-) -> Curves:
+    table: Any, subject: Any, time: Any, value: Any, repeated: str
+) -> tuple[Array, Array, list[Any]]:
+    """The values, their grid, and the subjects."""
     table = pd.DataFrame(table)
     subjects, times, values = (
         _column(table, name, role)
@@ -43,9 +43,7 @@ def from_long(
         list(labels),
         repeated,
     )
-    return Curves(
-        matrix, points, domain, periodic, labels=labels, name=str(value), grid_name=str(time)
-    )
+    return matrix, points, list(labels)
 
 
 def _column(table: pd.DataFrame, name: Any, role: str) -> pd.Series:

@@ -14,7 +14,7 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.io.frames import holds_row_numbers, index_labels
+from pyfme.curves.foreign import holds_row_numbers, index_labels
 from pyfme.messages import listed
 
 _BY_POSITION = "If the rows are already in the same order, pass the {} as a NumPy array."

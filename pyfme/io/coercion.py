@@ -1,37 +1,20 @@
 """Whatever a user passes as curves, turned into `Curves`."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
+from pyfme.curves.foreign import entries, register_converter
+from pyfme.curves.foreign import from_foreign as from_foreign
 from pyfme.io.frames import from_wide_frame
-from pyfme.io.frames import index_labels as index_labels
-from pyfme.io.lists import entries, from_items, from_pace
+from pyfme.io.lists import from_items, from_pace
 from pyfme.io.scikit_fda import from_scikit_fda
 
-# A converter returns Curves, a pandas object or an array for the foreign objects it knows, and
-# None for all others.
-Converter = Callable[[Any], Any]
-_CONVERTERS: list[Converter] = []
-
-
-def register_converter(converter: Converter) -> None:
-    if converter not in _CONVERTERS:
-        _CONVERTERS.append(converter)
-
-
-def from_foreign(data: Any) -> Any:
-    if hasattr(data, "toarray"):
-        # One of scipy's sparse formats is a dict, and would confuse all that follows.
-        raise TypeError("Got a sparse matrix, which is not supported. Pass data.toarray().")
-    for converter in (*_CONVERTERS, from_scikit_fda):
-        if (converted := converter(data)) is not None:
-            return converted
-    return data
+register_converter(from_scikit_fda)
 
 
 def as_curves(data: Any) -> Curves:

@@ -6,24 +6,11 @@ import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
+from pyfme.curves.foreign import holds_row_numbers, index_labels, is_default
 from pyfme.curves.headers import Run, names_subject, numbered_runs
 from pyfme.messages import listed
 
 _LONG = "For one row a measurement, use Curves.from_long(table, subject, time, value)."
-
-
-def holds_row_numbers(index: pd.Index) -> bool:
-    """Whether this may be pandas' own numbering of rows, perhaps shuffled or filtered since."""
-    return index.name is None and pd.api.types.is_integer_dtype(index.dtype)
-
-
-def is_default(index: pd.Index) -> bool:
-    return holds_row_numbers(index) and index.equals(pd.RangeIndex(len(index)))
-
-
-def index_labels(index: pd.Index) -> list[Any] | None:
-    """The subjects that a pandas index names; the default 0, 1, 2, … names none."""
-    return None if is_default(index) else list(index)
 
 
 def from_wide_frame(frame: pd.DataFrame) -> Curves:

@@ -6,36 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfme._common import Array
-from pyfme.curves.checks import as_numbers, checked_labels
+from pyfme.curves.checks import as_numbers, checked_labels, one_curve
 from pyfme.curves.container import Curves
+from pyfme.curves.foreign import entries, is_default
 from pyfme.curves.long import as_times, on_common_grid
-from pyfme.io.frames import from_wide_frame, index_labels, is_default
+from pyfme.io.frames import from_wide_frame
 from pyfme.messages import listed
-
-
-def entries(collection: Any) -> tuple[list[Any], list[Any] | None]:
-    """The items of a collection, and the subjects that it names."""
-    if isinstance(collection, Mapping):
-        return list(collection.values()), list(collection)
-    if isinstance(collection, pd.DataFrame):
-        return list(collection.to_numpy()), index_labels(collection.index)
-    if isinstance(collection, pd.Series):
-        return list(collection), index_labels(collection.index)
-    items = list(collection)
-    names = [item.name if isinstance(item, pd.Series) else None for item in items]
-    # Series cut from one column share its name, which is no subject's.
-    named = len(set(names)) > 1 and all(name is not None for name in names)
-    return items, names if named else None
-
-
-def one_curve(item: Any, name: Any) -> Array:
-    values = np.asarray(as_numbers(item, f"Curve {listed([name])}"), dtype=float)
-    if values.ndim != 1:
-        raise ValueError(
-            f"Curve {listed([name])} has shape {values.shape}. Give each curve as one vector."
-        )
-    return values
 
 
 def from_items(items: list[Any], labels: list[Any] | None) -> Curves:
