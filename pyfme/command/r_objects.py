@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
+from pyfme.curves.foreign import is_default
 from pyfme.io.coercion import as_curves
 from pyfme.io.files.contents import Contents
 from pyfme.io.files.options import Options
 from pyfme.io.files.reader import read_file
 from pyfme.io.files.subjects import subject_index
-from pyfme.io.frames import is_default
 from pyfme.messages import listed
 
 

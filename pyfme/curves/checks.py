@@ -67,8 +67,8 @@ def checked_values(values: Any) -> Any:
         values = values[None, :]
     if values.ndim != 2:
         hint = (
-            "For fda's time × curve × variable layout, take one variable and transpose it: "
-            "array[:, :, 0].T."
+            "For subjects × replicates × points, use Curves.from_replicates(array). For fda's "
+            "time × curve × variable layout, take one variable and transpose it: array[:, :, 0].T."
             if values.ndim == 3
             else "Pass one curve a row."
         )

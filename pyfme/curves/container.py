@@ -11,7 +11,9 @@ from pyfme.curves.blocks import is_dask
 from pyfme.curves.checks import checked_grid, checked_labels, checked_values, sorted_columns
 from pyfme.curves.cycles import from_cycles
 from pyfme.curves.foreign import from_foreign
+from pyfme.curves.frames import from_wide_frame
 from pyfme.curves.long import from_long
+from pyfme.curves.replicates import Replicates, subject_codes, unstacked, without_subjects
 
 _FORMAT_1_NAMES = {"_values": "store", "_grid": "axis", "_rows": "taken_rows"} | {
     f"_{name}": name for name in ("grid_given", "reordered", "column_names", "numbered")
@@ -118,6 +120,51 @@ class Curves:
         labels = own_labels if labels is None else labels
         return cls(values, grid, (0, 1), periodic, labels=labels, grid_name="fraction of the cycle")
 
+    @classmethod
+    def from_replicates(
+        cls,
+        values: Any,
+        subjects: Any = None,
+        *,
+        grid: Any = None,
+        domain: Any = None,
+        periodic: bool = False,
+        labels: Any = None,
+        name: str | None = None,
+        grid_name: str | None = None,
+    ) -> "Curves":
+        """Several measurements of each subject's curve, such as days or strides.
+
+        `len`, row indexing and `labels` count subjects, in the order in which they first appear.
+        `values` and `np.asarray` give each subject's mean.
+
+        Parameters
+        ----------
+        values : array of shape (n, replicates, L), or rows of shape (N, L)
+            A replicate that is all NaN is missing. A list or dict may hold each subject's matrix.
+            Rows may be an array, `np.memmap`, Dask array, wide DataFrame or `Curves`.
+        subjects : sequence of length N, or the name of a column of the DataFrame
+            The subject of each row, by position. The default is the rows' own labels.
+        grid, domain, periodic, labels, name, grid_name : as for `Curves`
+            What is not given is kept from a DataFrame or `Curves`.
+        """
+        values = from_foreign(values)
+        rows, codes, named = unstacked(values, subjects)
+        if isinstance(rows, pd.DataFrame):
+            rows, subjects = without_subjects(rows, from_foreign(subjects))
+            rows = from_wide_frame(rows, cls)
+        curves = rows if isinstance(rows, Curves) else cls(rows, grid, domain, periodic)
+        if curves is rows and (grid is not None or domain is not None or periodic):
+            curves = _regridded(curves, grid, domain, periodic or curves.periodic)
+        if codes is None:
+            codes, named = subject_codes(from_foreign(subjects), curves.labels, len(curves))
+        store = Replicates.grouped(curves.store, codes)
+        labels = checked_labels(named if labels is None else labels, len(store))
+        grouped = curves.with_values(store, labels)
+        grouped.name, grouped.grid_name = name or curves.name, grid_name or curves.grid_name
+        grouped.numbered, grouped.taken_rows = False, None
+        return grouped
+
     @property
     def values(self) -> Any:
         """(n, L), read-only, in the order of `grid`."""
@@ -177,10 +224,10 @@ class Curves:
         ]
         return taken
 
-    def with_values(self, values: Any, labels: Array | None) -> "Curves":
-        """Other curves on this grid, with these names."""
+    def with_values(self, values: Any, labels: Array | None, writable: bool = False) -> "Curves":
+        """Other curves on this grid, with these names. Only a fresh array may be `writable`."""
         other = copy.copy(self)
-        if isinstance(values, np.ndarray):
+        if isinstance(values, np.ndarray) and not writable:
             values = values.view()
             values.flags.writeable = False
         vars(other).update(store=values, _labels=labels)
@@ -206,5 +253,23 @@ class Curves:
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
         start, end = self.domain
-        shape = f"{self.shape[0]} curves × {self.shape[1]} points"
+        count = str(len(self))
+        if isinstance(self.store, Replicates):
+            count += f" subjects, {self.store.counts.sum()}"
+        shape = f"{count} curves × {self.shape[1]} points"
         return f"Curves({name}{shape} on [{start:g}, {end:g}]{', periodic' * self.periodic})"
+
+
+def _regridded(curves: Curves, grid: Any, domain: Any, periodic: bool) -> Curves:
+    """The same values, with whatever of the grid is given in place of their own."""
+    if grid is not None and curves.reordered:
+        raise ValueError("These columns were sorted by their own grid. Leave grid out.")
+    if grid is None:
+        grid = curves.grid if curves.grid_given else None
+        if domain is None and curves.domain != (curves.grid[0], curves.grid[-1]):
+            domain = curves.domain
+    other = Curves(curves.store, grid, domain, periodic, labels=curves.labels)
+    other.name, other.grid_name = curves.name, curves.grid_name
+    other.reordered |= curves.reordered
+    other.column_names = None if other.grid_given else curves.column_names
+    return other

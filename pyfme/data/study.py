@@ -11,10 +11,9 @@ from pyfme._common import Array
 from pyfme.curves.blocks import is_dask
 from pyfme.curves.checks import as_numbers
 from pyfme.curves.container import Curves
-from pyfme.curves.foreign import entries
+from pyfme.curves.foreign import entries, is_default
 from pyfme.data.matching import Part, in_order_of
 from pyfme.io.coercion import as_curves, from_foreign, holds_curves
-from pyfme.io.frames import is_default
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ SLOPES = {
     "M5": (-0.4, 2, -1, 1, -0.7, 0.5, -0.3),
     "M6": (0.7, 3, 0, -1, 0.5, 0, 0.3),
 }
-ERRORS = ("triangular", "iid", "moving_average", "none")
+ERRORS = ("triangular", "iid", "moving_average", "none", "offset")
 _LONG_RANK = 20
 
 
@@ -68,6 +68,9 @@ def error_factor(error: str, grid: Grid, bandwidth: float) -> sparse.csr_array:
         tent = np.maximum(1 - np.abs(2 * (t / bandwidth - cell) - 1), 0)
         heights = np.sqrt(3 * variances[cell] / bandwidth) * tent
         return sparse.csr_array((heights, (np.arange(size), cell)), shape=(size, count))
+    if error == "offset":
+        parts = [np.ones((size, 1)), error_factor("moving_average", grid, bandwidth)]
+        return sparse.csr_array(sparse.hstack([sparse.csr_array(part) for part in parts]))
     if error == "moving_average":
         window = int(bandwidth * size + 1e-9) + 1
         average = sparse.diags([window**-0.5] * window, range(window), (size, size + window - 1))

@@ -5,6 +5,7 @@ from numbers import Integral
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit
 
 from pyfme._common import Array, require_memory
@@ -12,8 +13,12 @@ from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.datasets.models import ERRORS, SLOPES, error_factor, signal_spectrum
 
-RESPONSES = ("scalar", "curve", "quadratic", "binary")
+RESPONSES = ("scalar", "curve", "quadratic", "binary", "count", "survival")
 _RESPONSE_POINTS = 40
+# The standard deviation of a log rate; the paper's slopes would give rates from 0.001 to 1000.
+_LOG_RATE_SPREAD = 0.7
+# The rate of censoring, beside a baseline hazard of 1: about a third of the times are censored.
+_CENSORING_RATE = 0.5
 # The quadratic kernel, in the coordinates of the first three eigenfunctions.
 _KERNEL = np.array([[0.5, 0.25, 0.0], [0.25, -0.5, 0.0], [0.0, 0.0, 0.75]])
 
@@ -26,7 +31,7 @@ class Simulation:
     ----------
     W, X : Curves
         The curves as observed, and without error.
-    y : array of shape (n,), or Curves
+    y : array of shape (n,), Curves, or DataFrame of time and event
     coef : array of shape (L,), or (L_response, L)
     quadratic_coef : array of shape (L, L), or None
     scores : array of shape (n, r)
@@ -73,6 +78,7 @@ def simulate(
     response: str = "scalar",
     jitter: bool = False,
     random_state: Any = 0,
+    replicates: Any = None,
 ) -> Simulation:
     """Draw a sample from one of the paper's models, on [0, 1].
 
@@ -82,20 +88,24 @@ def simulate(
         M1 has rank 3, M2 and M3 rank 5. M4–M6 continue them with eigenvalues that trail off.
     n, n_points : int
         The number of curves, and of points on each (L).
-    error : {"triangular", "iid", "moving_average", "none"}
+    error : {"triangular", "iid", "moving_average", "none", "offset"}
         The paper's tents of width `bandwidth`; its white noise of variance 0.25; or a moving
-        average over `bandwidth` whose variance rises from 0.5 to 1.5 along the curve.
+        average over `bandwidth` whose variance rises from 0.5 to 1.5 along the curve. "offset"
+        adds to that average a shift of the whole curve, of variance 1: only replicates show it.
     bandwidth : float
         The range of the error's correlation (δ).
     error_strength : float
         Multiplies the error's variance.
-    response : {"scalar", "curve", "quadratic", "binary"}
+    response : {"scalar", "curve", "quadratic", "binary", "count", "survival"}
         The paper's scalar response, with standard normal noise; a curve of 40 points in which
         each score drives one cosine; the scalar response plus a quadratic term; or 0 and 1 with
-        the scalar model as log odds.
+        the scalar model as log odds. For a Poisson count, and for an exponential time that may be
+        censored, the slope is scaled so that the log rate has a standard deviation of 0.7.
     jitter : bool
         Put each grid point at random in its cell, as the paper does, and not in the middle.
     random_state : int, numpy Generator or None
+    replicates : int, or array of shape (n,), optional
+        How many curves each subject has, each with an error of its own. `W` then holds replicates.
     """
     for name, choice, choices in (
         ("model", model, tuple(SLOPES)),
@@ -110,7 +120,11 @@ def simulate(
         raise ValueError(f"bandwidth must be in (0, 1], got {bandwidth}. For 0, use error='iid'.")
     if not 0 <= error_strength < np.inf:
         raise ValueError(f"error_strength must be 0 or more, got {error_strength}.")
-    require_memory(4.0 * n * n_points, "This simulation", "Draw it in several smaller parts.")
+    counts = np.asarray(1 if replicates is None else replicates)
+    if counts.dtype.kind not in "iu" or counts.shape not in ((), (n,)) or counts.min() < 1:
+        raise ValueError(f"replicates must be a whole number ≥ 1, or {n} such numbers.")
+    counts = np.broadcast_to(counts, n).astype(int)
+    require_memory(4.0 * counts.sum() * n_points, "This simulation", "Draw it in smaller parts.")
 
     random = np.random.default_rng(random_state)
     offsets = random.uniform(size=n_points) if jitter else 0.5
@@ -123,6 +137,8 @@ def simulate(
 
     slope = np.zeros(len(eigenvalues))
     slope[: len(SLOPES[model])] = SLOPES[model][: len(slope)]
+    if response in ("count", "survival"):
+        slope *= _LOG_RATE_SPREAD / np.sqrt(slope**2 @ eigenvalues)
     coef, quadratic_coef = slope @ eigenfunctions, None
     y: Any
     if response == "curve":
@@ -135,6 +151,12 @@ def simulate(
         y, coef = Curves(scores @ effects + noise), effects.T @ eigenfunctions
     elif response == "binary":
         y = (random.uniform(size=n) < expit(scores @ slope)).astype(int)
+    elif response == "count":
+        y = random.poisson(np.exp(scores @ slope))
+    elif response == "survival":
+        times = random.exponential(np.exp(-scores @ slope))
+        ends = random.exponential(1 / _CENSORING_RATE, n)
+        y = pd.DataFrame({"time": np.minimum(times, ends), "event": (times <= ends).astype(int)})
     else:
         y = scores @ slope + random.standard_normal(n)
     if response == "quadratic":
@@ -143,4 +165,11 @@ def simulate(
         quadratic_coef = eigenfunctions[:3].T @ _KERNEL @ eigenfunctions[:3]
 
     W, X = (Curves(values, grid.points, grid.domain) for values in (observed, clean))
+    if replicates is not None:
+        # Drawn last, so that the first replicates and the response are those of a single sample.
+        later = np.repeat(np.arange(n), counts - 1)
+        errors = (factor @ random.standard_normal((len(later), factor.shape[1])).T).T
+        rows = Curves(np.vstack([observed, clean[later] + errors]), grid.points, grid.domain)
+        W = Curves.from_replicates(rows, np.concatenate([np.arange(n), later]))
+        W = W.with_values(W.store, None)
     return Simulation(W, X, y, coef, quadratic_coef, scores, eigenvalues, eigenfunctions, factor)

@@ -10,7 +10,7 @@ import pandas as pd
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import entries, register_converter
 from pyfme.curves.foreign import from_foreign as from_foreign
-from pyfme.io.frames import from_wide_frame
+from pyfme.curves.frames import from_wide_frame
 from pyfme.io.lists import from_items, from_pace
 from pyfme.io.scikit_fda import from_scikit_fda
 
@@ -22,7 +22,7 @@ def as_curves(data: Any) -> Curves:
     if isinstance(data, Curves):
         return data
     if isinstance(data, pd.DataFrame):
-        return from_wide_frame(data)
+        return from_wide_frame(data, Curves)
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"Got the path or text {data!r}. Read a file with pyfme.read_curves(path).")
     if isinstance(data, Mapping) and ("Ly" in data or "Lt" in data):

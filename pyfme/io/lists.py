@@ -9,8 +9,8 @@ import pandas as pd
 from pyfme.curves.checks import as_numbers, checked_labels, one_curve
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import entries, is_default
+from pyfme.curves.frames import from_wide_frame
 from pyfme.curves.long import as_times, on_common_grid
-from pyfme.io.frames import from_wide_frame
 from pyfme.messages import listed
 
 
@@ -30,7 +30,7 @@ def from_items(items: list[Any], labels: list[Any] | None) -> Curves:
         )
     if all(item.index.equals(items[0].index) for item in items):
         values = np.array([one_curve(item, place) for place, item in enumerate(items)])
-        curves = from_wide_frame(pd.DataFrame(values, columns=items[0].index))
+        curves = from_wide_frame(pd.DataFrame(values, columns=items[0].index), Curves)
         return curves.with_values(curves.values, checked_labels(labels, len(items)))
     return from_times(items, [item.index for item in items], labels)
 

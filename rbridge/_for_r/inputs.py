@@ -14,8 +14,8 @@ import pandas as pd
 import pyfme
 from pyfme._common import Array, FitWarning
 from pyfme.curves.container import Curves
+from pyfme.curves.frames import from_wide_frame
 from pyfme.curves.headers import is_monotone, whole_run
-from pyfme.io.frames import from_wide_frame
 from pyfme.io.lists import from_times
 from rbridge._from_fd import from_fd
 
@@ -58,7 +58,7 @@ def curves_of(parts: Parts, subjects: Array | None = None) -> Curves:
     values, names, grid = parts["values"], parts.get("columns"), parts.get("grid")
     column_names = None
     if names is not None and grid is None:
-        read = from_wide_frame(pd.DataFrame(values, columns=_header(names)))
+        read = from_wide_frame(pd.DataFrame(values, columns=_header(names)), Curves)
         column_names = read.column_names
         values, grid = read.values, read.grid if read.grid_given else None
     elif names is not None and grid is not None:

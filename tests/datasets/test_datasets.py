@@ -45,3 +45,22 @@ def test_the_response_follows_the_stated_coefficients(response):
         residual -= np.sum(X @ data.quadratic_coef * X, axis=1)
     assert residual.var() == pytest.approx(1, abs=0.05)
     assert np.abs(residual.T @ data.scores / 20000).max() < 0.05
+
+
+def test_replicates_add_errors_of_the_stated_covariance_to_a_single_sample():
+    counts = np.tile([1, 3], 5000)
+    one, data = (simulate("M1", 10000, 10, error="offset", replicates=r) for r in (None, counts))
+    np.testing.assert_array_equal(data.W.store.counts, counts)
+    np.testing.assert_array_equal(data.y, one.y)
+    np.testing.assert_array_equal(data.W.values[::2], one.W.values[::2])
+    found = np.cov((data.W.values - data.X.values)[1::2].T)
+    np.testing.assert_allclose(3 * found, data.error_covariance(), atol=0.15)
+    assert data.error_covariance()[0, -1] == 1
+
+
+def test_counts_and_times_follow_the_stated_log_rate():
+    counts, times = (simulate("M2", 20000, 20, response=r) for r in ("count", "survival"))
+    rate = np.exp(counts.X.values @ counts.coef / 20)
+    design = np.column_stack([np.ones(20000), counts.scores])
+    for residual in (counts.y - rate, times.y.event - rate * times.y.time):
+        assert np.abs(residual @ design / 20000).max() < 0.04

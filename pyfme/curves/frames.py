@@ -5,7 +5,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfme.curves.container import Curves
 from pyfme.curves.foreign import holds_row_numbers, index_labels, is_default
 from pyfme.curves.headers import Run, names_subject, numbered_runs
 from pyfme.messages import listed
@@ -13,7 +12,8 @@ from pyfme.messages import listed
 _LONG = "For one row a measurement, use Curves.from_long(table, subject, time, value)."
 
 
-def from_wide_frame(frame: pd.DataFrame) -> Curves:
+def from_wide_frame(frame: pd.DataFrame, build: Any) -> Any:
+    """`build` is the class `Curves`, which imports this module."""
     if isinstance(frame.columns, pd.MultiIndex):
         frame = _without_outer_levels(frame)
     _refuse_text(frame)
@@ -25,7 +25,7 @@ def from_wide_frame(frame: pd.DataFrame) -> Curves:
             frame = frame.iloc[:, np.argsort(run.points, kind="stable")]
     elif run is not None and not _is_default_header(frame.columns):
         grid, grid_name = run.points, grid_name or run.unit or None
-    curves = Curves(
+    curves = build(
         frame,
         grid,
         labels=index_labels(frame.index),

@@ -1,0 +1,154 @@
+"""Several curves a subject, as a store that counts subjects and stands for their means."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfme._common import Array
+from pyfme.curves.blocks import BLOCK_SIZE, is_dask, stack_blocks
+from pyfme.curves.checks import as_numbers
+from pyfme.messages import refusal
+
+# Each read of a Dask array builds and runs a graph, so it pays to take more rows at once.
+_DASK_BLOCKS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Replicates:
+    """`rows`, (N, L), holds one replicate a row, and is never copied or reordered.
+
+    `order` lists positions in it, subject after subject, and `counts` how many each subject has.
+    """
+
+    rows: Any
+    order: Array
+    counts: Array
+
+    @classmethod
+    def of(cls, store: Any) -> "Replicates":
+        """Any store; plain curves are one replicate each."""
+        if isinstance(store, Replicates):
+            return store
+        return cls(store, np.arange(store.shape[0]), np.ones(store.shape[0], dtype=int))
+
+    @classmethod
+    def grouped(cls, rows: Any, codes: Array) -> "Replicates":
+        """Rows by their subjects' numbers 0, 1, 2, …, without those that are all NaN."""
+        kept = stack_blocks(lambda block: np.sum(~np.isnan(block), axis=1), rows) > 0
+        # A subject with no values keeps one empty row, as among plain curves.
+        first = np.unique(codes, return_index=True)[1]
+        kept[first[np.bincount(codes, kept) == 0]] = True
+        order = np.flatnonzero(kept)
+        return cls(rows, order[np.argsort(codes[order], kind="stable")], np.bincount(codes[order]))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.counts), self.rows.shape[1]
+
+    @property
+    def size(self) -> int:
+        return self.shape[0] * self.shape[1]
+
+    @cached_property
+    def edges(self) -> Array:
+        return np.concatenate([[0], np.cumsum(self.counts)])
+
+    def __len__(self) -> int:
+        return len(self.counts)
+
+    def __getitem__(self, subjects: Any) -> "Replicates":
+        counts = self.counts[subjects]
+        shifts = self.edges[:-1][subjects] - (np.cumsum(counts) - counts)
+        places = np.repeat(shifts, counts) + np.arange(counts.sum())
+        return Replicates(self.rows, self.order[places], counts)
+
+    def blocks(self) -> Iterator[tuple[slice, Array]]:
+        """Runs of whole subjects, each with a fresh float array of their replicates in order."""
+        step = max(1, BLOCK_SIZE * (_DASK_BLOCKS if is_dask(self.rows) else 1) // self.shape[1])
+        cuts = np.searchsorted(self.edges, np.arange(0, len(self.order), step))
+        cuts = np.unique(np.append(cuts, len(self)))
+        for first, last in pairwise(cuts):
+            places = self.order[self.edges[first] : self.edges[last]]
+            if is_dask(self.rows):
+                ascending, back = np.unique(places, return_inverse=True)
+                yield slice(first, last), np.asarray(self.rows[ascending], dtype=float)[back]
+            else:
+                yield slice(first, last), np.asarray(self.rows[places], dtype=float)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """Each subject's mean of the values seen at each point."""
+        means = np.full(self.shape, np.nan)
+        for subjects, block in self.blocks():
+            seen, counts = ~np.isnan(block), self.counts[subjects]
+            number = by_subject(seen, counts)
+            totals = by_subject(np.where(seen, block, 0), counts)
+            np.divide(totals, number, out=means[subjects], where=number > 0)
+        return means.astype(dtype or float, copy=False)
+
+
+def by_subject(rows: Array, counts: Array) -> Array:
+    """The sum of each subject's consecutive rows."""
+    return np.add.reduceat(rows, np.cumsum(counts) - counts, axis=0, dtype=float)
+
+
+def unstacked(data: Any, subjects: Any) -> tuple[Any, Array | None, list[Any] | None]:
+    """The rows; and, if the data hold a matrix for each subject, whose they are and any labels."""
+    items = list(data.values()) if isinstance(data, Mapping) else data
+    listed = isinstance(items, list | tuple) and any(np.ndim(item) == 2 for item in items)
+    if isinstance(getattr(data, "store", None), Replicates):
+        raise ValueError("These curves are replicates already. Pass them to fit as they are.")
+    if not listed and len(getattr(data, "shape", ())) != 3:
+        return data, None, None
+    if subjects is not None:
+        raise ValueError(
+            "subjects= goes with one replicate a row. Name these subjects with labels=, and "
+            "give a grid as grid=."
+        )
+    if not listed:
+        array = data if is_dask(data) else as_numbers(data, "replicates")
+        n, count, size = array.shape
+        return array.reshape(n * count, size), np.repeat(np.arange(n), count), None
+    if any(hasattr(item, "columns") or hasattr(item, "grid") for item in items):
+        raise ValueError("Stack these into one table of rows, and pass subjects=.")
+    matrices = [np.atleast_2d(as_numbers(item, "replicates")) for item in items]
+    counts = [len(each) for each in matrices]
+    if len({each.shape[1:] for each in matrices}) > 1 or min(counts) == 0:
+        raise ValueError("Give each subject one or more replicates, as rows of equal length.")
+    labels = list(data) if isinstance(data, Mapping) else None
+    return np.concatenate(matrices), np.repeat(np.arange(len(items)), counts), labels
+
+
+def without_subjects(frame: pd.DataFrame, subjects: Any) -> tuple[pd.DataFrame, Any]:
+    """The table's curves, and the subject of each row if a column or an index level names it."""
+    if isinstance(subjects, str) and subjects in frame.columns:
+        return frame.drop(columns=subjects), frame[subjects]
+    if isinstance(subjects, str) and subjects in frame.index.names:
+        return frame, frame.index.get_level_values(subjects)
+    indexed = isinstance(subjects, pd.Series) and subjects.index.is_unique
+    if indexed and len(subjects) == len(frame) and set(subjects.index) == set(frame.index):
+        return frame, subjects.loc[frame.index]
+    return frame, subjects
+
+
+def subject_codes(subjects: Any, labels: Array | None, n_rows: int) -> tuple[Array, list[Any]]:
+    """Each row's subject as a number, and the subjects in order of first appearance."""
+    if subjects is None and (labels is None or len(set(labels)) == n_rows):
+        raise ValueError(
+            "Say whose replicate each row is, with subjects=, or pass an array of "
+            "subjects × replicates × points."
+        )
+    subjects = labels if subjects is None else subjects
+    if np.isscalar(subjects) or getattr(subjects, "ndim", 1) != 1 or len(subjects) != n_rows:
+        raise ValueError(
+            f"subjects must give the subject of each of the {n_rows} rows, or name a column."
+        )
+    codes, named = pd.factorize(pd.Series(list(subjects), dtype=object))
+    if codes.min() < 0:
+        template = "Row {index:{row}} has no subject. Name its subject, or drop it."
+        raise refusal("replicate_without_subject", template, row=np.argmin(codes))
+    return codes, list(named)
