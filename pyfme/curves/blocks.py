@@ -1,7 +1,7 @@
 """Passes over the rows of an array that may be far larger than memory."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,33 +19,44 @@ def is_dask(values: Any) -> bool:
 
 
 def map_blocks(
-    function: Callable[[Array], Result], values: Any, block_size: int = BLOCK_SIZE
+    function: Callable[..., Result],
+    values: Any,
+    block_size: int = BLOCK_SIZE,
+    beside: Sequence[Array | None] = (),
 ) -> Iterator[Result]:
     """Yield `function(block)` for consecutive blocks of rows, as float64, in order.
 
+    The same rows of each array in `beside` are further arguments; None is passed as it is.
     `function` must not write to its block. On a Dask array it runs on the workers, a few chunks
     at a time, and only its results come back.
     """
+
+    def rows_beside(first: int, last: int) -> list[Array | None]:
+        return [None if each is None else each[first:last] for each in beside]
+
     if is_dask(values):
         import dask
 
         chunks = values.rechunk({1: -1}).to_delayed().ravel()
-        wave = _dask_wave()
+        edges, wave = np.cumsum([0, *values.chunks[0]]), _dask_wave()
         for first in range(0, len(chunks), wave):
             tasks = [
-                dask.delayed(_map_chunk)(function, chunk, block_size)
-                for chunk in chunks[first : first + wave]
+                dask.delayed(_map_chunk)(
+                    function, chunk, block_size, rows_beside(*edges[i : i + 2])
+                )
+                for i, chunk in enumerate(chunks[first : first + wave], first)
             ]
             for results in dask.compute(*tasks):
                 yield from results
         return
     step = max(1, block_size // values.shape[1])
     for first in range(0, values.shape[0], step):
-        yield function(np.asarray(values[first : first + step], dtype=float))
+        block = np.asarray(values[first : first + step], dtype=float)
+        yield function(block, *rows_beside(first, first + step))
 
 
-def _map_chunk(function: Callable[[Array], Result], chunk: Array, block_size: int) -> list[Result]:
-    return list(map_blocks(function, chunk, block_size))
+def _map_chunk(*arguments: Any) -> list[Any]:
+    return list(map_blocks(*arguments))
 
 
 def _dask_wave() -> int:
@@ -71,10 +82,13 @@ def stack_blocks(function: Callable[[Array], Array], values: Any) -> Array:
 
 
 def sum_blocks(
-    function: Callable[[Array], tuple[Array, ...]], values: Any, block_size: int = BLOCK_SIZE
+    function: Callable[..., tuple[Array, ...]],
+    values: Any,
+    block_size: int = BLOCK_SIZE,
+    beside: Sequence[Array | None] = (),
 ) -> list[Array]:
     """Add up each of the arrays that `function` returns for a block."""
-    parts = map_blocks(function, values, block_size)
+    parts = map_blocks(function, values, block_size, beside)
     totals = [np.array(part) for part in next(parts)]
     for more in parts:
         for total, part in zip(totals, more, strict=True):

@@ -1,14 +1,14 @@
 """The paper's completion, for a covariance matrix that the user brings."""
 
-import warnings
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
-from pyfme._common import FitWarning, one_thread
+from pyfme._common import one_thread
 from pyfme.curves.checks import as_numbers, checked_grid
 from pyfme.estimators.base import checked_bandwidth
+from pyfme.messages import announce
 from pyfme.separation.completion import Completer, Completion
 from pyfme.separation.covariance import DenseCovariance
 
@@ -63,6 +63,5 @@ def complete_covariance(
     with one_thread():
         completer = Completer(dense, points, checked_bandwidth(bandwidth))
         completion = completer.complete(int(rank))
-    for message in completer.warnings(completion):
-        warnings.warn(message, FitWarning, stacklevel=2)
+    announce(completer.diagnostics(completion))
     return completion

@@ -18,6 +18,7 @@ FORMAT = 1
 _MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
 
 _HOMES = {
+    "messages": ("Diagnostic",),
     "curves.container": ("Curves",),
     "curves.grid": ("Grid",),
     "separation.result": ("BinnedModel", "Calibration", "RankEvidence", "Separation"),

@@ -4,6 +4,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import TOLERANCE, Grid
+from pyfme.messages import refusal
 
 
 def largest_rank(band: Array) -> int:
@@ -22,10 +23,15 @@ def rank_limit(outside: Array) -> int:
 
 
 def too_few_points(rank: int, bandwidth: float, size: int, limit: int) -> ValueError:
-    return ValueError(
-        f"Curves of {size} points ({size} feature(s)) are too few for rank {rank} with a band of "
-        f"{bandwidth:g}: what lies outside the band determines at most rank {limit}. "
-        "Lower the rank or the bandwidth, or measure at more points."
+    return refusal(
+        "too_few_points",
+        "Curves of {size} points ({size} feature(s)) are too few for rank {rank} with an error "
+        "band of {bandwidth:g}: what lies outside it determines at most rank {limit}. "
+        "Lower the rank or the bandwidth, or measure at more points.",
+        size=size,
+        rank=rank,
+        bandwidth=bandwidth,
+        limit=limit,
     )
 
 

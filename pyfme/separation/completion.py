@@ -7,6 +7,7 @@ import numpy as np
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.grid import Grid
+from pyfme.messages import Diagnostic, warning
 from pyfme.separation.band import Outside, rank_limit, too_few_points
 from pyfme.separation.covariance import Covariance
 from pyfme.separation.descent import LargeProblem, minimise
@@ -87,18 +88,20 @@ class Completer:
             escaped=bool(np.any(rest < -_ESCAPE_SHARE * self.variance - 1e-3 * self.unit)),
         )
 
-    def warnings(self, completion: Completion) -> tuple[str, ...]:
+    def diagnostics(self, completion: Completion) -> tuple[Diagnostic, ...]:
         found, rank = [], completion.loadings.shape[1]
         if completion.escaped:
+            template = (
+                "The completion at rank {rank} has escaped into the error band: it implies a "
+                "negative error variance of {variance:.3g}, reported as 0. Its results should not "
+                "be used. Lower the rank, or narrow the error band."
+            )
             least = np.min(self.variance - np.sum(completion.loadings**2, axis=1))
-            found.append(
-                f"The completion at rank {rank} has escaped into the band: it implies a negative "
-                f"error variance of {least:.3g}, reported as 0. Its results should not be used. "
-                "Lower the rank, or narrow the band."
-            )
+            found.append(warning("completion_escaped", template, rank=rank, variance=least))
         if not completion.converged:
-            found.append(
-                f"The completion at rank {rank} did not converge, so signal and error may be "
-                "poorly separated. Try a lower rank or a narrower band."
+            template = (
+                "The completion at rank {rank} did not converge, so signal and error may be "
+                "poorly separated. Try a lower rank or a narrower error band."
             )
+            found.append(warning("completion_not_converged", template, rank=rank))
         return tuple(found)

@@ -10,7 +10,8 @@ from scipy import linalg
 from pyfme._common import Array, require_memory
 from pyfme.curves.blocks import stack_blocks
 from pyfme.separation.band import Outside
-from pyfme.separation.moments import Sample, covariance_matrix
+from pyfme.separation.moments import covariance_matrix
+from pyfme.separation.sample import Sample, weigh, weighted_total
 
 # For the covariance with its band deleted: a function that multiplies by it, and its squared norm.
 OffBand = tuple[Callable[[Array], Array], float]
@@ -22,7 +23,7 @@ _TILE = 64
 @dataclass(frozen=True)
 class DenseCovariance:
     matrix: Array
-    n: int
+    n: float
 
     @property
     def diagonal(self) -> Array:
@@ -44,9 +45,11 @@ class DenseCovariance:
         kept = self.matrix * outside.mask()
         return kept.__matmul__, float(np.vdot(kept, kept))
 
-    def without(self, sample: Sample, rows: slice) -> "DenseCovariance":
-        group = sample.centre(np.asarray(sample.values[rows], dtype=float))
-        n, total = self.n - len(group), group.sum(axis=0)
+    def without(self, sample: Sample, rows: Array) -> "DenseCovariance":
+        part = sample.take(rows)
+        group = sample.centre(np.asarray(part.values, dtype=float))
+        n, total = self.n - part.n, weighted_total(group, part.weights)
+        weigh(group, part.weights)
         products = (self.n - 1) * self.matrix - group.T @ group - np.outer(total, total) / n
         return DenseCovariance(products / (n - 1), n)
 
@@ -56,10 +59,7 @@ class FactoredCovariance:
     """`root' root`, for fewer curves than points."""
 
     root: Array
-
-    @property
-    def n(self) -> int:
-        return len(self.root)
+    n: float
 
     @property
     def diagonal(self) -> Array:
@@ -102,7 +102,7 @@ class FactoredCovariance:
             )
 
         # From one tile to the next, few tiles join or leave those that are wholly outside.
-        norm, others, last = 0.0, np.zeros((self.n, self.n)), np.zeros(len(tiles))
+        norm, others, last = 0.0, np.zeros((len(self.root),) * 2), np.zeros(len(tiles))
         for tile, now, (_, entries) in zip(tiles, whole, edges, strict=True):
             for changed in np.flatnonzero(now != last):
                 part = self.root[:, tiles[changed]]
@@ -111,11 +111,13 @@ class FactoredCovariance:
             norm += float(np.vdot(others @ own, own) + np.vdot(entries, entries))
         return times, norm
 
-    def without(self, sample: Sample, rows: slice) -> "FactoredCovariance":
-        root = np.delete(self.root, rows, axis=0)
-        root -= root.mean(axis=0)
-        root *= np.sqrt((self.n - 1) / (len(root) - 1))
-        return FactoredCovariance(root)
+    def without(self, sample: Sample, rows: Array) -> "FactoredCovariance":
+        weights = np.ones(len(sample)) if sample.weights is None else sample.weights
+        root, scales = np.delete(self.root, rows, axis=0), np.sqrt(np.delete(weights, rows))
+        n = float(scales @ scales)
+        root -= np.outer(scales, scales @ root / n)
+        root *= np.sqrt((self.n - 1) / (n - 1))
+        return FactoredCovariance(root, n)
 
 
 Covariance = DenseCovariance | FactoredCovariance
@@ -123,11 +125,11 @@ Covariance = DenseCovariance | FactoredCovariance
 
 def sample_covariance(sample: Sample) -> Covariance:
     n, size = len(sample), len(sample.grid)
-    remedy = "Use method='likelihood', which needs no such memory."
+    remedy = "The likelihood method needs no such memory."
     if size <= max(_DENSE_SIZE, 2 * n):
         require_memory(4.0 * size**2, f"Completing a covariance of {size} points", remedy)
-        return DenseCovariance(covariance_matrix(sample), n)
+        return DenseCovariance(covariance_matrix(sample), sample.n)
     require_memory(2.0 * n * size + 3.0 * n**2, f"Completion on {n} × {size} values", remedy)
-    root = stack_blocks(sample.centre, sample.values)
-    root /= np.sqrt(n - 1)
-    return FactoredCovariance(root)
+    root = weigh(stack_blocks(sample.centre, sample.values), sample.weights)
+    root /= np.sqrt(sample.n - 1)
+    return FactoredCovariance(root, sample.n)

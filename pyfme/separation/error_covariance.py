@@ -4,8 +4,9 @@ import numpy as np
 
 from pyfme._common import Array, require_memory
 from pyfme.separation.band import Outside
-from pyfme.separation.moments import Sample, covariance_matrix
+from pyfme.separation.moments import covariance_matrix
 from pyfme.separation.result import Separation
+from pyfme.separation.sample import Sample
 
 # Above this many points, the eigendecompositions that make the matrix definite take minutes.
 _LARGEST_REPAIRED = 3000

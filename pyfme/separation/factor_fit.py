@@ -38,19 +38,23 @@ class FactorModel:
 
 @dataclass(frozen=True)
 class FactorFit:
-    """`strengths` are all the whitened eigenvalues d, largest first; error alone gives about 1."""
+    """`strengths` are all the whitened eigenvalues d, largest first; error alone gives about 1.
+
+    `shortfall` is the fall in deviance that the last step promised.
+    """
 
     loadings: Array
     error: Array
     strengths: Array
     deviance: float
     converged: bool
+    shortfall: float
 
 
 class _Point:
     """The objective at one Ψ, with the pieces that its derivatives reuse."""
 
-    def __init__(self, covariance: Array, n: int, model: FactorModel, error: Array) -> None:
+    def __init__(self, covariance: Array, n: float, model: FactorModel, error: Array) -> None:
         self.error, self.rank, self.prior = error, model.rank, 1 / n
         # LAPACK is called directly: on matrices this small, NumPy's checks cost as much again.
         self.root, failed = lapack.dpotrf(error, lower=True)
@@ -111,7 +115,7 @@ class _Point:
 
 def fit_factors(
     covariance: Array,
-    n: int,
+    n: float,
     model: FactorModel,
     start: Array,
     *,
@@ -146,7 +150,7 @@ def fit_factors(
             break
         damping = min(1.0, 3 * promised / (n * len(covariance)))
     loadings = point.root @ point.directions * np.sqrt(point.kept - 1)
-    return FactorFit(loadings, point.error, point.strengths, point.deviance, converged)
+    return FactorFit(loadings, point.error, point.strengths, point.deviance, converged, promised)
 
 
 def _valid_start(error: Array, band: Array) -> Array:

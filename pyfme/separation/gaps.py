@@ -4,6 +4,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
+from pyfme.messages import refusal
 from pyfme.separation.bins import Bins
 from pyfme.separation.result import BinnedModel
 
@@ -70,7 +71,8 @@ def bridge_gaps(centred: Array, grid: Grid) -> None:
 
 def refuse_empty_curves(block: Array) -> None:
     if np.isnan(block).all(axis=1).any():
-        raise ValueError(
-            "Some curves have no values at all. Leave those subjects out: "
-            "W[~np.isnan(W).all(axis=1)], and the same rows of the response."
+        raise refusal(
+            "empty_curves",
+            "Some curves have no values at all. Leave those subjects out of the curves and the "
+            "response.",
         )

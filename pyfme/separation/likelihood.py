@@ -7,16 +7,16 @@ import numpy as np
 from pyfme._common import Array, one_thread
 from pyfme.separation.band import largest_rank, too_few_points
 from pyfme.separation.bins import Bins
+from pyfme.separation.diagnostics import diagnose
 from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
 from pyfme.separation.loadings import Loadings, extend_loadings, trust_in_detail
-from pyfme.separation.moments import Moments, Sample, measure_moments, seldom_seen_together
+from pyfme.separation.moments import Moments, measure_moments, seldom_seen_together
 from pyfme.separation.residuals import measure_residuals
 from pyfme.separation.result import BinnedModel, Calibration, Separation, eigen_coordinates
-from pyfme.separation.search import WIDEST_BAND, Selection, select_model
+from pyfme.separation.sample import Sample
+from pyfme.separation.search import Selection, select_model
 
 _FLOOR_SHARE = 0.01
-# Heavy tails alone raise the misfit to about 1.2.
-_NOTABLE_MISFIT = 1.35
 # With missing values, filling and fitting alternate; the model is chosen anew in these rounds.
 _ROUNDS = 8
 _SELECTING_ROUNDS = (0, 2, 5)
@@ -35,7 +35,7 @@ def separate_by_likelihood(
             if state is None or turn in _SELECTING_ROUNDS:
                 floor = variance_floor(moments.binned_covariance)
                 covariance = moments.binned_covariance + floor * np.eye(bins.count)
-                selection = select_model(covariance, len(sample), bins, rank, bandwidth)
+                selection = select_model(covariance, sample.n, bins, rank, bandwidth)
             else:
                 selection = _refitted(state, moments)
         state = _measure_error(sample, moments, selection, floor)
@@ -55,13 +55,9 @@ def separate_by_likelihood(
     # the signal so sharply that even small components are sure.
     trailing = eigenvalues[0] > 20 * eigenvalues[-1] and misfit > 0.8
     at_limit = selection.band_at_limit or selection.rank_at_limit
-    warnings = _warnings(selection, misfit if beyond_chance else 1.0)
-    if seldom_seen_together(sample, bins):
-        warnings += (
-            "Some parts of the domain are never, or hardly ever, measured on the same subject, so "
-            "their covariance is extrapolated and the slope may be wrong. Restrict the curves to "
-            "the part that most subjects share.",
-        )
+    diagnostics = diagnose(
+        selection, misfit if beyond_chance else 1.0, seldom_seen_together(sample, bins)
+    )
     return Separation(
         method="likelihood",
         grid=sample.grid,
@@ -77,15 +73,15 @@ def separate_by_likelihood(
         n_curves=len(sample),
         n_missing=n_missing,
         converged=selection.fit.converged,
-        warnings=warnings,
-        doubtful=bool(at_limit or beyond_chance or trailing or len(sample) < 25),
+        diagnostics=diagnostics,
+        doubtful=bool(at_limit or beyond_chance or trailing or sample.n < 25),
         tried=selection.tried,
     )
 
 
 def choose_bins(sample: Sample, rank: int, bandwidth: float) -> Bins:
     """As many bins as the sample can support: finer ones tell error from signal better."""
-    n, size = len(sample), len(sample.grid)
+    n, size = sample.n, len(sample.grid)
     count = 16 if n < 40 else 20 if n < 70 else 28 if n < 150 else 32 if n < 400 else 40
     if size <= 1.25 * count:
         count = size
@@ -150,8 +146,7 @@ def _measure_error(sample: Sample, moments: Moments, selection: Selection, floor
     correlated = (
         bins.count < len(sample.grid)
         and variance.mean() > floor
-        and np.sqrt(np.sum(neighbours**2) * len(sample))
-        > scale * (1.5 + 3 / np.sqrt(len(neighbours)))
+        and np.sqrt(np.sum(neighbours**2) * sample.n) > scale * (1.5 + 3 / np.sqrt(len(neighbours)))
     )
     binned = BinnedModel(
         signal, fit.error, residuals.scatter, choice.bandwidth, floor, choice.basis_size, detail
@@ -167,35 +162,3 @@ def _misfit(fit: FactorFit, moments: Moments, binned: BinnedModel) -> tuple[floa
     freedom = max(size * (size + 1) // 2 - factor_model(binned, moments.bins)[0].n_parameters, 1)
     misfit = float(moments.n / 2 * np.vdot(ratio, ratio.T) / freedom)
     return misfit, bool(misfit > 1 + 4 * np.sqrt(2 / freedom))
-
-
-def _warnings(selection: Selection, misfit: float) -> tuple[str, ...]:
-    found = []
-    if misfit > _NOTABLE_MISFIT:
-        found.append(
-            f"The curves are not well described as rank {selection.choice.rank} plus banded error: "
-            f"their covariance departs from it {misfit:.1f} times as much as chance would make "
-            "it. Part of what is called error may be signal, so take its size as approximate."
-        )
-    if selection.band_at_limit:
-        found.append(
-            f"The band is at its limit ({selection.choice.bandwidth:.3g} of the domain; at most "
-            f"{WIDEST_BAND} is tried). The error may reach further, or part of the signal may "
-            "have been taken for error. If you know the error's range, set bandwidth."
-        )
-    if selection.rank_at_limit:
-        found.append(
-            f"The rank is at its limit ({selection.choice.rank}) for this sample and band, so "
-            "smaller components of the signal may have been taken for error."
-        )
-    if selection.fit.strengths[selection.choice.rank - 1] < 1.5:
-        found.append(
-            f"Component {selection.choice.rank} of the signal is no larger than the error's own "
-            "variation, so it is poorly determined. Try a lower rank."
-        )
-    if not selection.fit.converged:
-        found.append(
-            "The likelihood did not converge, so signal and error may be poorly separated. "
-            "Try a lower rank or a narrower band."
-        )
-    return tuple(found)

@@ -5,14 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array, one_thread
+from pyfme.messages import Diagnostic, refusal
 from pyfme.separation.bins import Bins
 from pyfme.separation.completion import Completer
 from pyfme.separation.covariance import Covariance, sample_covariance
 from pyfme.separation.likelihood import choose_bins, separate_by_likelihood, variance_floor
 from pyfme.separation.loadings import best_predictor, score_uncertainty
-from pyfme.separation.moments import Moments, Sample, measure_moments
+from pyfme.separation.moments import Moments, measure_moments
 from pyfme.separation.rank_rules import RankRule, SubgridRank
 from pyfme.separation.result import BinnedModel, Calibration, Separation, eigen_coordinates
+from pyfme.separation.sample import Sample
 from pyfme.separation.scores import missing_values_error
 from pyfme.separation.subgrids import apply_rule
 
@@ -29,9 +31,13 @@ class Settings:
     seed: int
 
 
+def _fewest_curves(rank: int | RankRule | None) -> int:
+    return max(FEWEST_CURVES, rank + 3 if isinstance(rank, int) else 0)
+
+
 def require_curves(n: int, size: int, rank: int | RankRule | None) -> None:
     given = rank if isinstance(rank, int) else 1
-    if n < (needed := max(FEWEST_CURVES, given + 3)):
+    if n < (needed := _fewest_curves(rank)):
         raise ValueError(
             f"Found {n} sample(s), in curves of shape {(n, size)}; rank {given} needs at least "
             f"{needed} curves. Pass more curves, one a row"
@@ -42,18 +48,30 @@ def require_curves(n: int, size: int, rank: int | RankRule | None) -> None:
 
 def separate(sample: Sample, n_missing: int, settings: Settings) -> Separation:
     rank, bandwidth = settings.rank, settings.bandwidth
+    if sample.weights is not None and sample.n < (needed := _fewest_curves(rank)):
+        raise refusal(
+            "weights_too_unequal",
+            "The weights are so unequal that these {count} curves are worth {n:.1f}, and at least "
+            "{needed} are needed. Trim the largest weights, or pass more curves.",
+            count=len(sample),
+            n=sample.n,
+            needed=needed,
+        )
     if settings.method == "likelihood" and not isinstance(rank, RankRule):
         return separate_by_likelihood(sample, n_missing, rank, bandwidth)
     if n_missing:
         raise missing_values_error(n_missing)
 
-    found: tuple[str, ...] = ()
+    found: tuple[Diagnostic, ...] = ()
     if bandwidth is None:
         pilot = separate_by_likelihood(sample, 0, rank if isinstance(rank, int) else None, None)
         # On bins, the last of the error's correlation is too faint to see.
         margin = Bins(sample.grid, len(pilot.binned.error)).step / 2
         bandwidth = round(pilot.bandwidth + margin, 12) if pilot.bandwidth else 0.0
-        found = tuple(warning for warning in pilot.warnings if warning.startswith("The band"))
+        if settings.method == "completion":
+            # The paper's estimator has nothing to fall back on if its error band is wrong.
+            limits = (each for each in pilot.diagnostics if each.code == "error_band_at_limit")
+            found = tuple(replace(each, level="warning") for each in limits)
     moments = measure_moments(sample, choose_bins(sample, 1, bandwidth))
     covariance, evidence = sample_covariance(sample), None
     with one_thread():
@@ -69,8 +87,7 @@ def separate(sample: Sample, n_missing: int, settings: Settings) -> Separation:
             moments = measure_moments(sample, choose_bins(sample, rank, bandwidth))
         with one_thread():
             separation = _by_completion(sample, moments, completer, rank)
-    warnings = tuple(dict.fromkeys(found + separation.warnings))
-    return replace(separation, rank_evidence=evidence, warnings=warnings)
+    return replace(separation, rank_evidence=evidence, diagnostics=found + separation.diagnostics)
 
 
 def _by_completion(sample: Sample, moments: Moments, completer: Completer, rank: int) -> Separation:
@@ -117,7 +134,7 @@ def _by_completion(sample: Sample, moments: Moments, completer: Completer, rank:
         n_curves=len(sample),
         n_missing=0,
         converged=completion.converged,
-        warnings=completer.warnings(completion),
+        diagnostics=completer.diagnostics(completion),
         for_slope=projection_calibration(
             eigenvalues, eigenfunctions * grid.weights, completer.covariance
         ),

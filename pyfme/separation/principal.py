@@ -7,9 +7,10 @@ import numpy as np
 from pyfme._common import Array, one_thread
 from pyfme.curves.blocks import take_rows
 from pyfme.separation.bins import Bins
-from pyfme.separation.moments import Sample, covariance_matrix, covariance_times
+from pyfme.separation.moments import covariance_matrix, covariance_times
 from pyfme.separation.residuals import measure_residuals
 from pyfme.separation.result import Calibration, Separation, fixed_signs
+from pyfme.separation.sample import Sample
 
 _MOST_COMPONENTS = 20
 # Up to this many curves or points, the components are computed exactly.
@@ -69,5 +70,5 @@ def as_principal(
         error_variance=residuals.variance,
         explained=eigenfunctions.T * np.sqrt(eigenvalues),
         converged=True,
-        warnings=(),
+        diagnostics=(),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,18 +15,19 @@ from pyfme.separation.factor_fit import fit_factors
 from pyfme.separation.likelihood import factor_model
 from pyfme.separation.loadings import extend_loadings
 from pyfme.separation.methods import projection_calibration
-from pyfme.separation.moments import Sample, sum_moments
+from pyfme.separation.moments import sum_moments
 from pyfme.separation.result import Separation, eigen_coordinates
+from pyfme.separation.sample import Sample
 from pyfme.separation.scores import Scores, slope_scores
 
 # From the rows to leave out, or None, to the eigenfunctions and every subject's scores. The
 # curves stay centred at the mean of the whole sample.
-Refit = Callable[[slice | None], tuple[Array, Scores]]
+Refit = Callable[[Array | None], tuple[Array, Scores]]
 
 
-def refitter(separation: Separation, values: Array) -> Refit:
+def refitter(separation: Separation, values: Any, weights: Array | None = None) -> Refit:
     """The rank, band and smoothness stay as they were chosen."""
-    sample = Sample.of_fit(values, separation)
+    sample = Sample.of_fit(values, separation, weights)
     if separation.method == "completion":
         return _completion_refitter(separation, sample)
     scores = slope_scores(values, separation)
@@ -46,9 +48,9 @@ def _likelihood_refitter(separation: Separation, sample: Sample, scores: Scores)
         whole.binned_covariance + floor, whole.n, model, binned.error, steps=5
     ).error
 
-    def refit(rows: slice | None) -> tuple[Array, Scores]:
+    def refit(rows: Array | None) -> tuple[Array, Scores]:
         moments = whole
-        if rows is not None:
+        if rows is not None and len(rows):
             moments = whole.without(sum_moments(sample.take(rows), bins))
         fit = fit_factors(moments.binned_covariance + floor, moments.n, model, start, steps=2)
         loadings = extend_loadings(fit.loadings, fit.error, basis, moments)
@@ -70,7 +72,7 @@ def _likelihood_refitter(separation: Separation, sample: Sample, scores: Scores)
 def _completion_refitter(separation: Separation, sample: Sample) -> Refit:
     whole, grid = sample_covariance(sample), separation.grid
 
-    def refit(rows: slice | None) -> tuple[Array, Scores]:
+    def refit(rows: Array | None) -> tuple[Array, Scores]:
         covariance = whole if rows is None else whole.without(sample, rows)
         completer = Completer(covariance, grid, separation.bandwidth)
         completion = completer.complete(separation.rank, separation.binned.loadings, 50)

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.blocks import sum_blocks
 from pyfme.separation.bins import Bins
-from pyfme.separation.moments import Sample
+from pyfme.separation.sample import Sample, weigh
 
 
 @dataclass(frozen=True)
@@ -20,31 +19,41 @@ class Residuals:
     scatter: Array
 
 
-def measure_residuals(sample: Sample, bins: Bins, weights: Array, loadings: Array) -> Residuals:
-    """The residual is `w − loadings weights' w`; both matrices are (L, r)."""
+def measure_residuals(sample: Sample, bins: Bins, predictor: Array, loadings: Array) -> Residuals:
+    """The residual is `w − loadings predictor' w`; both matrices are (L, r)."""
     centre = sample.centre
 
-    def sums(block: Array) -> tuple[Array, ...]:
-        residual = centre(block)
-        residual -= (residual @ weights) @ loadings.T
-        # Without gaps, one row stands for every curve.
-        seen = ~np.isnan(block) if centre.has_gaps else np.ones((1, block.shape[1]), dtype=bool)
-        repeats = len(block) // len(seen)
+    def sums(block: Array, weights: Array | None) -> tuple[Array, ...]:
+        residual = weigh(centre(block), weights)
+        residual -= (residual @ predictor) @ loadings.T
+        weights = np.ones(len(block)) if weights is None else weights
+        powers = np.stack([weights, weights**2])
         if centre.has_gaps:
+            seen = ~np.isnan(block)
             residual *= seen
+        else:
+            # One row stands for every curve.
+            seen, powers = np.ones((1, block.shape[1]), dtype=bool), powers.sum(1, keepdims=True)
         counts = bins.total(seen)
         return (
             np.einsum("ij,ij->j", residual, residual),
             np.einsum("ij,ij->j", residual[:, 1:], residual[:, :-1]),
             np.sum(bins.total(residual) ** 2 / np.maximum(counts, 1), axis=0),
-            repeats * seen.sum(axis=0),
-            repeats * np.sum(seen[:, 1:] & seen[:, :-1], axis=0),
-            repeats * np.maximum(counts - 1, 0).sum(axis=0),
+            powers @ seen,
+            powers @ (seen[:, 1:] & seen[:, :-1]),
+            powers[0] @ np.maximum(counts - 1, 0),
         )
 
-    squares, products, between, counts, pairs, freedom = sum_blocks(sums, sample.values)
+    squares, products, between, counts, pairs, freedom = sample.sum(sums)
     return Residuals(
-        squares / (counts - 1),
-        products / np.maximum(pairs - 1, 1),
-        np.maximum(bins.total(squares) - between, 0) / np.maximum(freedom, 1),
+        squares / _divisor(*counts),
+        products / _divisor(*pairs),
+        np.maximum(bins.total(squares) - between, 0) / np.where(freedom > 0, freedom, 1),
     )
+
+
+def _divisor(total: Array, squares: Array) -> Array:
+    """n − 1, or 1 for a single value, from the sums of the weights and of their squares."""
+    total = np.where(total > 0, total, 1)
+    own = squares / total
+    return np.maximum(total - own, np.where(own > 0, own, 1))

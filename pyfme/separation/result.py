@@ -104,11 +104,14 @@ class Separation(Signal):
     calibration: Calibration
     explained: Array
     binned: BinnedModel
-    warnings: tuple[str, ...]
     doubtful: bool = False
     for_slope: Calibration | None = None
     tried: Array | None = None
     rank_evidence: RankEvidence | None = None
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(each.message for each in self.diagnostics if each.level == "warning")
 
 
 def eigen_coordinates(loadings: Array, grid: Grid) -> tuple[Array, Array, Array]:

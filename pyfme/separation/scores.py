@@ -8,6 +8,7 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.blocks import map_blocks
 from pyfme.curves.checks import refuse_infinities
+from pyfme.messages import refusal
 from pyfme.separation.bins import Bins
 from pyfme.separation.gaps import fill_gaps, refuse_empty_curves
 from pyfme.separation.result import Calibration, Separation
@@ -84,9 +85,13 @@ def exact_scores(values: Any, separation: Separation) -> Scores:
                 (functions * root).T, np.nan_to_num(centred[row]) * root, rcond=1e-3
             )
             if rank < separation.rank:
-                raise ValueError(
-                    f"A curve with {np.count_nonzero(root)} of {len(root)} values has too little "
-                    f"left to fix {separation.rank} scores. Predict it with error_free=False."
+                raise refusal(
+                    "too_little_left",
+                    "A curve with {count} of {size} values has too little left to fix {rank} "
+                    "scores. Predict it with {option:error_free=False}.",
+                    count=np.count_nonzero(root),
+                    size=len(root),
+                    rank=separation.rank,
                 )
         return scores
 
@@ -95,7 +100,10 @@ def exact_scores(values: Any, separation: Separation) -> Scores:
 
 
 def missing_values_error(count: int) -> ValueError:
-    return ValueError(
-        f"The curves have missing values ({count} NaN), which the paper's completion and its "
-        "rank rules do not support. Use method='likelihood', with rank='auto' or a number."
+    return refusal(
+        "completion_with_gaps",
+        "The curves have missing values ({count} NaN), which the paper's completion and its rank "
+        "rules do not support. Use {option:method='likelihood'}, with {option:rank='auto'} or a "
+        "number.",
+        count=count,
     )

@@ -43,7 +43,7 @@ class Selection:
 
 
 def select_model(
-    covariance: Array, n: int, bins: Bins, rank: int | None, bandwidth: float | None
+    covariance: Array, n: float, bins: Bins, rank: int | None, bandwidth: float | None
 ) -> Selection:
     """Choose whichever of `rank` and `bandwidth` is None, and the number of splines."""
     return _Search(covariance, n, bins, rank, bandwidth).run()
@@ -51,7 +51,7 @@ def select_model(
 
 class _Search:
     def __init__(
-        self, covariance: Array, n: int, bins: Bins, rank: int | None, bandwidth: float | None
+        self, covariance: Array, n: float, bins: Bins, rank: int | None, bandwidth: float | None
     ) -> None:
         self.covariance, self.n, self.bins = covariance, n, bins
         self.rank, self.bandwidth = rank, bandwidth
@@ -82,7 +82,7 @@ class _Search:
         )
 
     def _highest_rank(self, bandwidth: float) -> int:
-        return self.rank or max(1, min(self.room[bandwidth], _HIGHEST_RANK, self.n // 3))
+        return self.rank or max(1, min(self.room[bandwidth], _HIGHEST_RANK, int(self.n // 3)))
 
     def _model(self, choice: Choice) -> FactorModel:
         size = choice.basis_size

@@ -4,12 +4,13 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
+from pyfme.messages import refusal
 from pyfme.separation.band import largest_rank
 from pyfme.separation.factor_fit import FactorModel, fit_factors
 from pyfme.separation.likelihood import choose_bins, variance_floor
 from pyfme.separation.mean_zero import HypothesisTest, mean_zero_test
-from pyfme.separation.moments import Sample
 from pyfme.separation.result import Separation
+from pyfme.separation.sample import Sample, weigh
 
 _LAGS = (1, 2)
 _SEGMENTS = 3
@@ -17,12 +18,21 @@ _SEGMENTS = 3
 _EXTRA_FUNCTIONS = 6
 
 
-def _centred_rows(sample: Sample) -> tuple[Array, Array]:
-    """The centred, completed curves, and which values were seen; of a large sample, a part."""
+def _centred_rows(sample: Sample) -> tuple[Sample, Array, Array]:
+    """The sample, or part of a large one; its weights, with mean 1; and its curves, centred,
+    completed and scaled by the roots of the weights."""
     part = sample.take(sample.spread_rows(2**22, at_least=200))
+    weights = np.ones(len(part)) if part.weights is None else part.weights / part.weights.mean()
     centred = stack_blocks(part.centre, part.values)
-    centred -= centred.mean(axis=0)
-    return centred, stack_blocks(lambda block: ~np.isnan(block), part.values)
+    centred -= weights @ centred / len(part)
+    return part, weights, weigh(centred, weights)
+
+
+def _test(hypothesis: str, terms: list[Array], clusters: Array | None) -> HypothesisTest:
+    if clusters is not None:
+        codes = np.unique(clusters, return_inverse=True)[1]
+        terms = [np.bincount(codes, term) for term in terms]
+    return mean_zero_test(hypothesis, np.column_stack(terms))
 
 
 def uncorrelated_error_test(separation: Separation, sample: Sample) -> HypothesisTest:
@@ -31,14 +41,19 @@ def uncorrelated_error_test(separation: Separation, sample: Sample) -> Hypothesi
     Removing the signal correlates the residuals by a known amount, which is allowed for.
     """
     hypothesis = "The error is uncorrelated"
-    centred, seen = _centred_rows(sample)
+    tested, weights, centred = _centred_rows(sample)
+    seen = stack_blocks(lambda block: ~np.isnan(block), tested.values)
     (n, size), rank = centred.shape, separation.rank
     if rank > min(size // 2, n - 3):
-        raise ValueError(
-            f"Rank {rank} leaves too little of {n} curves of {size} points to test the error. "
-            "Fit CovarianceSeparation with a lower rank, and test that."
+        raise refusal(
+            "error_not_testable",
+            "Rank {rank} leaves too little of {n} curves of {size} points to test the error. "
+            "Fit {name:CovarianceSeparation} with a lower rank, and test that.",
+            rank=rank,
+            n=n,
+            size=size,
         )
-    total = centred.var(axis=0)
+    total, counts = np.einsum("nl,nl->l", centred, centred) / n, weights @ seen
     floor = 1e-4 * separation.error_variance.mean() + 1e-13 * total.mean()
     deviation = np.sqrt(separation.error_variance + separation.error_variance.mean() + floor)
     functions = separation.eigenfunctions.T
@@ -48,7 +63,7 @@ def uncorrelated_error_test(separation: Separation, sample: Sample) -> Hypothesi
         functions = np.linalg.lstsq(scores.T @ scores, scores.T @ centred, rcond=1e-15)[0].T
         left = np.maximum(1 - np.sum(axes**2, axis=1), 1e-3)
         residual = centred - scores @ functions.T
-        spread = np.einsum("nl,nl,nl->l", residual, residual, seen) / seen.sum(axis=0)
+        spread = np.einsum("nl,nl,nl->l", residual, residual, seen) / counts
         deviation = np.sqrt(spread / left + floor)
     if spread.mean() < 1e-10 * total.mean():
         return HypothesisTest(hypothesis, 0.0, 1.0, 1.0)
@@ -62,12 +77,12 @@ def uncorrelated_error_test(separation: Separation, sample: Sample) -> Hypothesi
             here, there = residual[:, part], residual[:, part + lag]
             excess = here * there - expected[part] * (here**2 + there**2) / 2
             terms.append(np.sum(excess, axis=1, where=seen[:, part] & seen[:, part + lag]) / lag)
-    return mean_zero_test(hypothesis, np.column_stack(terms))
+    return _test(hypothesis, terms, tested.clusters)
 
 
 def rank_test(separation: Separation, sample: Sample, rank: int) -> HypothesisTest:
     """A score test for one more smooth component, with free loadings and the fitted band."""
-    centred = _centred_rows(sample)[0]
+    tested, weights, centred = _centred_rows(sample)
     bandwidth = separation.binned.bandwidth
     bins = choose_bins(sample, rank + 1, bandwidth)
     averages, (n, size) = bins.average(centred), (len(centred), bins.count)
@@ -81,7 +96,8 @@ def rank_test(separation: Separation, sample: Sample, rank: int) -> HypothesisTe
     covariance += floor * np.eye(size)
     values, vectors = np.linalg.eigh(covariance)
     start = np.diag(vectors**2 @ np.minimum(values, values[-rank - 1]))
-    fit = fit_factors(covariance, n, FactorModel(rank, band, np.eye(size)), start)
+    effective = n**2 / (weights @ weights)
+    fit = fit_factors(covariance, effective, FactorModel(rank, band, np.eye(size)), start)
 
     # In coordinates where the fitted covariance is the identity, off the fitted signal.
     whitener = np.linalg.inv(np.linalg.cholesky(fit.error))
@@ -100,10 +116,10 @@ def rank_test(separation: Separation, sample: Sample, rank: int) -> HypothesisTe
     residual = averages @ off_signal.T
     expected = np.eye(size - rank) - floor * off_signal @ off_signal.T
     terms = [
-        np.sum(residual @ target * residual, axis=1) - np.vdot(target, expected)
+        np.sum(residual @ target * residual, axis=1) - weights * np.vdot(target, expected)
         for target in targets.T.reshape(-1, size - rank, size - rank)
     ]
-    return mean_zero_test(f"The rank is at most {rank}", np.column_stack(terms))
+    return _test(f"The rank is at most {rank}", terms, tested.clusters)
 
 
 def _symmetric(first: Array, second: Array) -> Array:

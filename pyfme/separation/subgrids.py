@@ -4,6 +4,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid, within_band
+from pyfme.messages import Diagnostic, warning
 from pyfme.separation.band import largest_rank, too_few_points
 from pyfme.separation.bins import Bins
 from pyfme.separation.completion import Completer
@@ -46,7 +47,7 @@ class Scree:
         found = minimise(self.problems, self.components[:, :, :rank], 1e-6, 1000)
         return found.misfit * self.unit**2
 
-    def cutoff(self, rank: int, n: int, essential: bool) -> Array:
+    def cutoff(self, rank: int, n: float, essential: bool) -> Array:
         """The noise is Σ vᵢ vₖ / n outside the band; v is what `rank` components leave."""
         left = np.sum(self.components[:, :, rank:] ** 2, axis=2)
         noise = np.einsum("bi,bik,bk->b", left, self.problems.masks, left) / n
@@ -57,7 +58,7 @@ class Scree:
 
 def apply_rule(
     rule: RankRule, completer: Completer, grid: Grid, random: np.random.Generator
-) -> tuple[RankEvidence, tuple[str, ...]]:
+) -> tuple[RankEvidence, tuple[Diagnostic, ...]]:
     """What the rule saw, with the rank it chose; and its warnings."""
     covariance, essential = completer.covariance, isinstance(rule, EssentialRank)
     points, masks = draw_subgrids(rule, grid, completer.bandwidth, random)
@@ -68,7 +69,7 @@ def apply_rule(
     wanted = rule.max_rank or (size // 4 + 1 if essential else _HIGHEST_RANK)
     scree = Scree(covariance.on_subgrids(points), masks)
     misfits, cutoffs = np.empty((len(points), 0)), np.empty((len(points), 0))
-    for rank in range(1, min(wanted, room, covariance.n - 2) + 1):
+    for rank in range(1, min(wanted, room, int(covariance.n) - 2) + 1):
         cutoff = np.full(len(points), rule.cutoff or scree.cutoff(rank, covariance.n, essential))
         misfits = np.column_stack([misfits, scree.misfit(rank)])
         cutoffs = np.column_stack([cutoffs, cutoff])
@@ -90,17 +91,19 @@ def apply_rule(
 
     found = []
     if not decided:
-        found.append(
-            f"No rank up to {len(votes)} passed the rule's cut-off"
+        template = (
+            "No rank up to {highest} passed the rule's cut-off"
             + (" with a condition number in bounds" if essential else " on most subgrids")
-            + f", so rank {rank} was taken. The band may be too narrow for the error, or the "
-            "signal not of low rank. See rank_evidence_."
+            + ", so rank {rank} was taken. The error band may be too narrow, or the signal not of "
+            "low rank. See {name:rank_evidence_}."
         )
-    if rank > size / 4 - 1 and (not essential or completer.bandwidth > 0):
-        found.append(
-            f"The rank, {rank}, passes the paper's bound of L*/4 − 1 = {size / 4 - 1:g} for "
-            f"subgrids of {size} points, so its theory does not assure that it is identified."
+        found.append(warning("rank_rule_undecided", template, highest=len(votes), rank=rank))
+    if rank > (bound := size / 4 - 1) and (not essential or completer.bandwidth > 0):
+        template = (
+            "The rank, {rank}, passes the paper's bound of L*/4 − 1 = {bound:g} for subgrids of "
+            "{size} points, so its theory does not assure that it is identified."
         )
+        found.append(warning("rank_beyond_bound", template, rank=rank, bound=bound, size=size))
     name = "essential" if essential else "subgrid"
     return RankEvidence(name, rank, misfits, cutoffs, votes, conditions), tuple(found)
 

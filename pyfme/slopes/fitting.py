@@ -108,7 +108,7 @@ def _richer_separations(
         options.append((None, 0.0))
     for option in options:
         richer = separate_by_likelihood(sample, separation.n_missing, *option)
-        if not richer.warnings and richer.rank <= highest:
+        if not richer.diagnostics and richer.rank <= highest:
             yield richer
 
 

@@ -75,7 +75,7 @@ def jackknife(
     refit = refitter(separation, values)
 
     def fit_without(group: int | None) -> tuple[Slope, Array]:
-        eigenfunctions, scores = refit(None if group is None else slice(group, None, count))
+        eigenfunctions, scores = refit(None if group is None else np.arange(group, n, count))
         kept = design.rows % count != group
         fixed, outcome = design.fixed[kept], design.outcome.values[kept]
         scores = scores.take(design.rows[kept])

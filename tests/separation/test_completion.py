@@ -44,7 +44,7 @@ def test_sums_outside_the_band_equal_those_of_the_whole_matrix(seed, size, band,
     gap = np.abs(grid.points[:, None] - grid.points)
     root, vectors = random.normal(size=(6, size)), random.normal(size=(size, 2))
     kept = root.T @ root * ((np.minimum(gap, 1 - gap) if periodic else gap) > band)
-    for covariance in (FactoredCovariance(root), DenseCovariance(root.T @ root, 6)):
+    for covariance in (FactoredCovariance(root, 6), DenseCovariance(root.T @ root, 6)):
         times, norm = covariance.off_band(Outside(grid, band))
         np.testing.assert_allclose(times(vectors), kept @ vectors, atol=1e-9)
         assert norm == pytest.approx(np.sum(kept**2))
@@ -69,7 +69,7 @@ def test_the_batch_reaches_the_minima_that_scipy_does():
 def test_an_escape_into_the_band_is_reported():
     with pytest.warns(FitWarning) as caught:
         fit = CovarianceSeparation("completion", 7, 0.15).fit(load_gait().hip.values)
-    assert any("escaped into the band" in str(each.message) for each in caught)
+    assert any("escaped into the error band" in str(each.message) for each in caught)
     assert fit.error_variance_.min() == 0
 
 

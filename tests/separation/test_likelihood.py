@@ -3,7 +3,16 @@ import pytest
 from scipy.signal import lfilter
 
 from pyfme import CovarianceSeparation, Curves, FitWarning
+from pyfme.curves.grid import Grid
 from pyfme.datasets import simulate
+from pyfme.separation.methods import Settings, separate
+from pyfme.separation.sample import survey
+
+
+def levels(values, rank, bandwidth, method="likelihood"):
+    surveyed = survey(values, Grid.midpoints(values.shape[1], False))
+    separation = separate(*surveyed, Settings(method, rank, bandwidth, 0))
+    return {each.code: each.level for each in separation.diagnostics}
 
 
 @pytest.mark.parametrize("model", ["M1", "M2", "M3"])
@@ -77,14 +86,12 @@ def test_either_choice_can_be_fixed_and_the_table_shows_what_was_tried():
 def test_error_that_reaches_too_far_is_reported():
     shocks = np.random.default_rng(0).normal(size=(2000, 100))
     curves = simulate("M1", 2000, 60).X.values + lfilter([0.3] * 25, 1, shocks)[:, 40:]
-    with pytest.warns(FitWarning) as caught:
-        CovarianceSeparation(rank=3).fit(curves)
-    assert any("band is at its limit" in str(each.message) for each in caught)
+    assert levels(curves, 3, None)["error_band_at_limit"] == "note"
+    assert levels(curves, 3, None, "completion")["error_band_at_limit"] == "warning"
 
 
 def test_a_rank_too_low_for_the_curves_is_reported():
-    with pytest.warns(FitWarning, match="not well described as rank 2"):
-        CovarianceSeparation(rank=2, bandwidth=0).fit(simulate("M3", 200, error="iid").W)
+    assert levels(simulate("M3", 200, error="iid").W.values, 2, 0.0) == {"poor_fit": "note"}
 
 
 def test_a_domain_that_the_grid_does_not_cover_is_reported():
