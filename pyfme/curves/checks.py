@@ -103,7 +103,7 @@ def checked_grid(
     points: Any, shape: tuple[int, int], domain: Any, periodic: bool
 ) -> tuple[Grid, Array | None]:
     """The sorted grid, and the order that sorts the columns if they need it."""
-    bounds = None if domain is None else _checked_domain(domain)
+    bounds = None if domain is None else checked_domain(domain)
     if points is None:
         start, end = bounds or (0.0, 1.0)
         cells = Grid.midpoints(shape[1]).points
@@ -140,7 +140,7 @@ def checked_grid(
     return Grid(points, bounds, periodic), (None if np.all(np.diff(order) > 0) else order)
 
 
-def _checked_domain(domain: Any) -> tuple[float, float]:
+def checked_domain(domain: Any) -> tuple[float, float]:
     bounds = as_numbers(domain, "domain")
     if bounds.shape != (2,) or not np.isfinite(bounds).all() or bounds[0] >= bounds[1]:
         raise ValueError(f"The domain must be (start, end) with start < end, got {domain!r}.")

@@ -14,6 +14,7 @@ from pyfme.curves.foreign import from_foreign
 from pyfme.curves.frames import from_wide_frame
 from pyfme.curves.long import from_long
 from pyfme.curves.replicates import Replicates, subject_codes, unstacked, without_subjects
+from pyfme.curves.sparse import Observations
 
 _FORMAT_1_NAMES = {"_values": "store", "_grid": "axis", "_rows": "taken_rows"} | {
     f"_{name}": name for name in ("grid_given", "reordered", "column_names", "numbered")
@@ -42,6 +43,9 @@ class Curves:
         What was measured and along what, with units. They label the axes of plots.
     """
 
+    # Whether each value came with its time, so that a fit on another grid may take these curves.
+    timed = False
+
     def __init__(
         self,
         values: Any,
@@ -55,15 +59,18 @@ class Curves:
     ) -> None:
         if not isinstance(periodic, bool | np.bool_):
             raise ValueError(f"periodic must be True or False, got {periodic!r}.")
-        values = checked_values(values)
-        self.axis, order = checked_grid(grid, values.shape, domain, bool(periodic))
+        if isinstance(values, Observations):
+            self.axis, order = values.working_grid(domain, bool(periodic)), None
+        else:
+            values = checked_values(values)
+            self.axis, order = checked_grid(grid, values.shape, domain, bool(periodic))
         # An array, or what stands for one: anything with `shape`, row indexing and `__array__`.
         self.store = values if order is None else sorted_columns(values, order)
         self._labels = checked_labels(labels, values.shape[0])
         self.name = name
         self.grid_name = grid_name
         # What a fit must know to tell whether the columns of later curves line up with these.
-        self.grid_given = grid is not None
+        self.grid_given = grid is not None or isinstance(values, Observations)
         self.reordered = order is not None
         self.column_names: tuple[str, ...] | None = None
         # What matching must know: whether the rows had pandas' own numbers, and, if they were
@@ -85,7 +92,8 @@ class Curves:
     ) -> "Curves":
         """Curves from a table with one measurement a row.
 
-        The grid is the union of the times, with NaN where a subject has no value. Subjects come
+        The grid is the union of the times, with NaN where a subject has no value. Where subjects
+        have times of their own, those are kept, and `grid` is even over the domain. Subjects come
         in the order in which they first appear.
 
         Parameters
@@ -97,9 +105,11 @@ class Curves:
         domain, periodic : as for `Curves`
         """
         values, grid, labels = from_long(from_foreign(table), subject, time, value, repeated)
-        return cls(
+        curves = cls(
             values, grid, domain, periodic, labels=labels, name=str(value), grid_name=str(time)
         )
+        curves.timed = True
+        return curves
 
     @classmethod
     def from_cycles(
@@ -257,6 +267,8 @@ class Curves:
         if isinstance(self.store, Replicates):
             count += f" subjects, {self.store.counts.sum()}"
         shape = f"{count} curves × {self.shape[1]} points"
+        if isinstance(self.store, Observations):
+            shape = f"{len(self)} curves, {self.store.size} values at times of their own"
         return f"Curves({name}{shape} on [{start:g}, {end:g}]{', periodic' * self.periodic})"
 
 

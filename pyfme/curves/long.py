@@ -1,4 +1,4 @@
-"""Measurements given as (subject, time, value), put on the union of their times."""
+"""Measurements given as (subject, time, value), on the union of their times or as a list."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,18 +10,21 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.checks import as_numbers
 from pyfme.curves.grid import TOLERANCE
 from pyfme.curves.headers import whole_run
-from pyfme.messages import listed
+from pyfme.curves.sparse import Observations
+from pyfme.messages import Listing, listed, refusal
 
 RULES = ("error", "mean", "first", "last")
 # Curves that fill less of the table than this have no grid in common.
 LEAST_FILLED = 0.1
-# Two times far closer than any one curve's samples are one time, rounded or jittered.
+# Two times far closer than any one curve's samples are not neighbours on a grid.
 LEAST_STEP = 0.25
+# Times that agree to this share of a step are one time, rounded in different ways.
+ROUNDING = 0.02
 
 
 def from_long(
     table: Any, subject: Any, time: Any, value: Any, repeated: str
-) -> tuple[Array, Array, list[Any]]:
+) -> tuple[Array | Observations, Array | None, list[Any]]:
     """The values, their grid, and the subjects."""
     table = pd.DataFrame(table)
     subjects, times, values = (
@@ -52,9 +55,13 @@ def _column(table: pd.DataFrame, name: Any, role: str) -> pd.Series:
         return table[name]
     if name not in names and name is not None and name in table.index.names:
         return pd.Series(table.index.get_level_values(name))
-    raise ValueError(
-        f"The table has {names.count(name) or 'no'} columns named {name!r}. "
-        f"Set {role}= to one of {listed(names, 12)}."
+    raise refusal(
+        "long_column",
+        "The table has {count} columns named {column!r}. Set {option:{role}} to one of {names:12}.",
+        count=names.count(name) or "no",
+        column=name,
+        role=role,
+        names=Listing(names),
     )
 
 
@@ -70,9 +77,10 @@ def as_times(times: Any, what: str) -> Array:
 
 def on_common_grid(
     rows: Array, times: Array, values: Array, names: Sequence[Any], repeated: str | None = None
-) -> tuple[Array, Array]:
+) -> tuple[Array | None, Array | Observations]:
     """The distinct times, and one row of values for each of `names`, with NaN in the gaps.
 
+    Where the times make no grid, None and `Observations`; `Curves` takes either pair.
     `repeated` is one of RULES, or None where the user has no such option.
     """
     if repeated is not None and repeated not in RULES:
@@ -89,42 +97,52 @@ def on_common_grid(
     starts = np.diff(distinct, prepend=-np.inf) > TOLERANCE * np.ptp(distinct)
     points, columns = distinct[starts], (np.cumsum(starts) - 1)[place]
     cells = rows.astype(np.int64) * len(points) + columns
-    _refuse_irregular(np.unique(cells), points, len(names))
-    require_memory(2.0 * len(names) * len(points), "The table of curves", "Use fewer times.")
+    regular = _make_a_grid(np.unique(cells), points, len(names))
 
     measured = pd.Series(np.asarray(values, dtype=float), index=cells).dropna()
     if measured.index.has_duplicates:
         if repeated in (None, "error"):
             row, column = divmod(int(measured.index[measured.index.duplicated()][0]), len(points))
-            rules = ", or pass repeated='mean', 'first' or 'last'" if repeated else ""
-            raise ValueError(
-                f"Subject {listed([names[row]])} has more than one value at time "
-                f"{points[column]:g}: the time is repeated. Keep one value for each time{rules}."
+            rules = ", or pass {option:repeated='mean'}, 'first' or 'last'" if repeated else ""
+            raise refusal(
+                "repeated_time",
+                "Subject {subject} has more than one value at time {time:g}: the time is "
+                "repeated. Keep one value for each time" + rules + ".",
+                subject=Listing([names[row]]),
+                time=points[column],
             )
         measured = measured.groupby(level=0).agg(str(repeated))
+    if not regular:
+        measured = measured.sort_index()
+        rows, columns = np.divmod(measured.index.to_numpy(), len(points))
+        counts = np.bincount(rows, minlength=len(names))
+        return None, Observations(counts, points[columns], measured.to_numpy(copy=True))
+    require_memory(2.0 * len(names) * len(points), "The table of curves", "Use fewer times.")
     matrix = np.full(len(names) * len(points), np.nan)
     matrix[measured.index.to_numpy()] = measured.to_numpy()
     return points, matrix.reshape(len(names), len(points))
 
 
-def _refuse_irregular(cells: Array, points: Array, n_curves: int) -> None:
+def _make_a_grid(cells: Array, points: Array, n_curves: int) -> bool:
     """`cells` are the sorted places in the table of curves that have a measurement."""
-    rows, columns = np.divmod(cells, len(points))
     if n_curves < 2 or len(points) < 2:
-        return
-    own_steps = np.diff(points[columns])[np.diff(rows) == 0]
-    closest = int(np.argmin(np.diff(points)))
-    pair = points[closest : closest + 2]
-    if len(cells) < LEAST_FILLED * n_curves * len(points) or np.median(np.bincount(columns)) == 1:
-        cause = (
-            f"{n_curves} curves have {len(points)} different times between them, "
-            f"and {len(cells) / n_curves:.3g} each on average"
+        return len(points) > 1
+    rows, columns = np.divmod(cells, len(points))
+    own_steps, steps = np.diff(points[columns])[np.diff(rows) == 0], np.diff(points)
+    if own_steps.size == 0 or steps.min() >= LEAST_STEP * own_steps.min():
+        return _well_filled(columns, n_curves)
+    close = steps < LEAST_STEP * own_steps.min()
+    firsts, lasts = points[np.append(True, ~close)], points[np.append(~close, True)]
+    merged = np.append(0, np.cumsum(~close))[columns]
+    if (lasts - firsts).max() < ROUNDING * own_steps.min() and _well_filled(merged, n_curves):
+        one, other = points[np.argmin(steps) :][:2]
+        raise ValueError(
+            f"The times nearly make a common grid: some curves have the time {one:.12g} and "
+            f"others {other:.12g}. Round them all to the same digits."
         )
-    elif own_steps.size and pair[1] - pair[0] < LEAST_STEP * own_steps.min():
-        cause = f"some curves have the time {pair[0]:.12g} and others {pair[1]:.12g}"
-    else:
-        return
-    raise ValueError(
-        f"The times are too irregular for a common grid: {cause}. Round the times to a shared "
-        "grid, or, for cycles of different lengths, use Curves.from_cycles."
-    )
+    return False
+
+
+def _well_filled(columns: Array, n_curves: int) -> bool:
+    sharing = np.bincount(columns)
+    return bool(sharing.mean() >= LEAST_FILLED * n_curves and np.median(sharing) > 1)

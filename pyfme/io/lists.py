@@ -86,7 +86,7 @@ def from_pace(lists: Mapping[str, Any]) -> Curves:
 
 
 def from_times(values: Sequence[Any], times: Sequence[Any], labels: list[Any] | None) -> Curves:
-    """Curves that each have their own times, on the union of those."""
+    """Curves that each have their own times, on the union of those if they make a grid."""
     names = list(range(len(values))) if labels is None else labels
     if len(values) == 0 or len(names) != len(values):
         raise ValueError(f"Found {len(values)} curves and {len(names)} subjects. Give one each.")
@@ -100,4 +100,6 @@ def from_times(values: Sequence[Any], times: Sequence[Any], labels: list[Any] | 
             )
     rows = np.repeat(np.arange(len(values)), [len(item) for item in values])
     points, matrix = on_common_grid(rows, np.concatenate(times), np.concatenate(values), names)
-    return Curves(matrix, points, labels=labels)
+    curves = Curves(matrix, points, labels=labels)
+    curves.timed = True
+    return curves

@@ -40,7 +40,7 @@ def from_scikit_fda(data: Any) -> Curves | None:
     elif hasattr(data, "start_indices"):
         own = [np.split(part[:, 0], data.start_indices[1:]) for part in (data.values, data.points)]
         joined = from_times(own[0], own[1], labels)
-        grid, values = joined.grid, joined.values
+        grid, values = joined.grid, joined.store
     else:
         return None
     return Curves(

@@ -120,7 +120,6 @@ def test_fdapace_lists_share_the_union_of_their_times(lists):
         ({"Ly": [[1, 2]], "Lt": [[1, 2, 3]]}, "2 values and 3 times"),
         ({"Ly": {"a": [1, 2]}, "Lt": {"b": [1, 2]}}, "names 'a', 'b'"),
         ({"Ly": [[1, 2, 3]], "Lt": [[1, 1, 2]]}, "more than one value at time 1"),
-        ({"Ly": np.ones((9, 5)), "Lt": np.random.default_rng(0).random((9, 5))}, "too irregular"),
         ({"Ly": np.ones((4, 3)), "Lt": [[0, 0.333, 1], [0, 1 / 3, 1]] * 2}, "0.333 and others"),
         ([Curves(VALUES, [1, 2, 3]), Curves(VALUES, [1, 2, 4])], "another grid"),
         ([Curves(VALUES, labels="ab"), Curves(VALUES)], "all or none"),

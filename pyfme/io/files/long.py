@@ -8,6 +8,7 @@ import pandas as pd
 from pyfme.curves.container import Curves
 from pyfme.curves.headers import may_name_time, names_subject, names_time
 from pyfme.curves.long import on_common_grid
+from pyfme.curves.sparse import Observations
 from pyfme.io.files.contents import Contents
 from pyfme.io.files.options import Options
 from pyfme.io.files.subjects import (
@@ -53,11 +54,12 @@ def read_long(table: Table, options: Options) -> Contents:
         name=names[value] if table.names else None,
         grid_name=names[time] if table.names else None,
     )
+    curves.timed = True
     notes = [
         f"Each row is one measurement: of {names[value]!r}, at {names[time]!r}, "
         f"for the subject in {names[subject]!r}."
     ]
-    if merged := np.count_nonzero(~np.isnan(values)) - np.count_nonzero(~np.isnan(matrix)):
+    if merged := np.count_nonzero(~np.isnan(values)) - Observations.of(matrix, curves.grid).size:
         notes.append(
             f"Values at a repeated time: {merged}, merged by the rule {options.repeated!r}."
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pyfme.curves.container import Curves
+from pyfme.curves.sparse import Observations
 from pyfme.io.files import limits
 from pyfme.io.files.contents import Contents
 from pyfme.io.files.decoding import decode
@@ -154,7 +155,12 @@ def _summary(contents: Contents) -> list[str]:
         notes.append(
             f"These labels are repeated, each row counting as a subject: {listed(repeated)}."
         )
-    if curves is not None:
+    if curves is not None and isinstance(own := curves.store, Observations):
+        notes.append(
+            f"Each curve has {own.counts.min()} to {own.counts.max()} values at times of its own, "
+            f"between {curves.domain[0]:g} and {curves.domain[1]:g}."
+        )
+    elif curves is not None:
         start, end = curves.grid[[0, -1]] if curves.grid_given else curves.domain
         where = f"from {start:g} to {end:g}"
         if not curves.grid_given:
