@@ -14,7 +14,7 @@ from pyfme.curves.container import Curves
 from pyfme.curves.grid import TOLERANCE
 from rbridge._objects import plain
 from rbridge._serialized import parse
-from rbridge._session import call, from_r, is_r_object, to_bytes
+from rbridge._session import call, from_r, in_turn, is_r_object, to_bytes
 
 FAIR_OPTIONS = {"methodMuCovEst": "smooth", "methodXi": "CE", "FVEthreshold": 0.95}
 # Half of fdapace's bandwidth for the covariance, as a fraction of the grid's range. Across a
@@ -85,6 +85,7 @@ class Components:
     error_variance: float
     packed: bytes
 
+    @in_turn
     def scores(self, curves: Curves, as_flm: bool = False) -> Array:
         """(n, rank) scores: of the kind in the fit, or of the kind that `FLM` predicts from."""
         scores = plain(from_r(call("fdapace", SCORES, self.packed, _lists(curves), as_flm)))
@@ -122,11 +123,13 @@ def checked_options(options: Any, what: str) -> dict[str, Any]:
     return dict(options)
 
 
+@in_turn
 def fit_components(curves: Curves, options: dict[str, Any]) -> Components:
     _warn_if_unresolved(curves.grid)
     return _components(call("fdapace", FPCA, _lists(curves), options), curves)
 
 
+@in_turn
 def fit_linear_model(
     curves: Curves,
     response: Array | Curves,
@@ -216,4 +219,4 @@ def _warn_if_short(source: Array, target: Array, what: str) -> None:
 
 
 def _warn(message: str) -> None:
-    warnings.warn(message, FitWarning, stacklevel=5)
+    warnings.warn(message, FitWarning, stacklevel=6)

@@ -55,16 +55,28 @@ def _entries(node: Node, convert: Callable[[Node], Any]) -> Any:
 def _array(node: Node) -> Array:
     if "integer64" in node.attribute("class"):
         raise TypeError("R's integer64 is not supported. Convert it with as.numeric() in R.")
-    return np.asarray(node.values).reshape(node.attribute("dim") or -1, order="F")
+    return _without_declared_missing(node).reshape(node.attribute("dim") or -1, order="F")
+
+
+def _without_declared_missing(node: Node) -> Array:
+    """haven keeps SPSS's codes for a missing value, such as -99, and lists them in attributes."""
+    values = np.asarray(node.values)
+    if "haven_labelled_spss" not in node.attribute("class"):
+        return values
+    missing = np.isin(values, node.attribute("na_values"))
+    if limits := node.attribute("na_range"):
+        missing |= (values >= limits[0]) & (values <= limits[1])
+    blank: Any = None if values.dtype == object else np.nan
+    return np.where(missing, blank, values)
 
 
 def _column(node: Node) -> Any:
     values, classes = _array(node), node.attribute("class")
     if "factor" in classes:
-        levels = node.attribute("levels")
-        labels = [None if np.isnan(code) else levels[int(code) - 1] for code in values]
-        known = [level for level in levels if level is not None]
-        return pd.Categorical(labels, known, ordered="ordered" in classes)
+        # addNA() makes NA a category like any other.
+        levels = ["<NA>" if level is None else level for level in node.attribute("levels")]
+        codes = np.nan_to_num(values).astype(int) - 1
+        return pd.Categorical.from_codes(codes, pd.Index(levels), ordered="ordered" in classes)
     if "Date" in classes or "POSIXct" in classes:
         return pd.to_datetime(values, unit="D" if "Date" in classes else "s")
     return values

@@ -5,11 +5,13 @@ Only rpy2's low-level interface is used, so the user's own rpy2 converters have 
 
 import os
 import sys
+import threading
+import traceback
 import warnings
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, wraps
 from numbers import Real
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -41,6 +43,27 @@ GUARD = """function(f, arguments) {
 }"""
 LOADS = "function(name) suppressMessages(suppressWarnings(requireNamespace(name, quietly = TRUE)))"
 _LIBRARY_PATH = "LD_LIBRARY_PATH"
+_TURN = threading.RLock()
+_Arguments = ParamSpec("_Arguments")
+_Result = TypeVar("_Result")
+
+
+def in_turn(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """R has one thread, so Python's take turns.
+
+    Freeing an R object calls R too. So this goes around all the life of one, not around a call.
+    """
+
+    @wraps(function)
+    def alone(*arguments: _Arguments.args, **options: _Arguments.kwargs) -> _Result:
+        with _TURN:
+            try:
+                return function(*arguments, **options)
+            except Exception as error:
+                traceback.clear_frames(error.__traceback__)
+                raise
+
+    return alone
 
 
 @cache
@@ -83,11 +106,11 @@ def call(package: str, code: str, *arguments: Any) -> Any:
 
 
 def is_r_object(data: Any) -> bool:
-    # Whoever holds an R object has imported rpy2 already.
-    module = sys.modules.get("rpy2.rinterface")
-    return module is not None and isinstance(data, module.Sexp)
+    # Whoever holds an R object has imported rpy2 already. Another thread may be halfway through.
+    return isinstance(data, getattr(sys.modules.get("rpy2.rinterface"), "Sexp", ()))
 
 
+@in_turn
 def from_r(data: Any) -> Node:
     """A copy of a live R object, by way of the same reader as for files."""
     # Version 2 writes every vector out in full; version 3 has compact forms that packages extend.

@@ -8,7 +8,9 @@ mkdir -p .r-library
 export R_LIBS="$PWD/.r-library${R_LIBS:+:$R_LIBS}"
 
 # rpy2 is compiled against R, and links to libtirpc.
-system=(r-base-dev libtirpc-dev r-cran-reticulate r-cran-testthat r-cran-lintr)
+system=(r-base-dev libtirpc-dev r-cran-{reticulate,testthat,lintr})
+# What the R package is tested with, and the models that results are checked against.
+system+=(r-cran-{broom,haven,mgcv,sandwich,survey,survival})
 # What fda and fdapace depend on. These builds fit the system's R; CRAN's newest may not.
 dependencies=(r-cran-{rcpp,rcppeigen,hmisc,pracma,numderiv,desolve,ks,pcapp,rcurl,locfit,ggplot2})
 
@@ -48,7 +50,8 @@ fi
 
 rscript=$(ask "rscript()")
 cran() { "$rscript" scripts/cran.R "$@"; }
-absent=$(cran absent fda fdapace reticulate testthat lintr | tail -n 1)
+wanted=(fda fdapace reticulate testthat lintr broom haven mgcv sandwich survey survival)
+absent=$(cran absent "${wanted[@]}" | tail -n 1)
 if [[ -z $absent ]]; then
     echo "The R side is complete."
 elif [[ ${CI:-} == true ]]; then

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from joblib import parallel_config
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
@@ -216,3 +217,11 @@ def test_the_components_equal_fpca(direct, options, in_r):
         direct(f"list(fit = fitted(fdapace::FPCA(W$Ly, W$Lt, {in_r})))", W=W)("fit"),
         atol=1e-9,
     )
+
+
+def test_threads_take_turns_in_r():
+    W, y, _ = sample()
+    alone = cross_val_score(PaceRegression({}), W, y, cv=4, error_score="raise")
+    with parallel_config("threading"):
+        threaded = cross_val_score(PaceRegression({}), W, y, cv=4, n_jobs=4, error_score="raise")
+    assert_allclose(threaded, alone)

@@ -112,3 +112,16 @@ def test_gait_from_fda_equals_the_bundled_copy(joint):
     assert_array_equal(live, bundled)
     for name in ("grid", "domain", "periodic", "labels", "name", "grid_name"):
         assert_array_equal(getattr(live, name), getattr(bundled, name))
+
+
+@pytest.mark.needs("haven")
+def test_declared_missing_values_are_missing(r):
+    column = "haven::labelled_spss(c(1, -99, 997), na_values = -99, na_range = c(990, Inf))"
+    study = as_study(r(f"data.frame(t1 = {column}, t2 = 4:6)"), r(column))
+    assert_array_equal(study.response, [1, np.nan, np.nan])
+    assert_array_equal(study.curves, [[1, 4], [np.nan, 5], [np.nan, 6]])
+
+
+def test_na_as_a_level_is_a_category(r):
+    study = as_study(VALUES[:3], r("addNA(c('a', NA, 'a'))"))
+    assert list(study.response) == ["a", "<NA>", "a"]
