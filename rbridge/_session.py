@@ -99,7 +99,7 @@ def call(package: str, code: str, *arguments: Any) -> Any:
     packed = interface().ListSexpVector([to_r(argument) for argument in arguments])
     value, notes, failure = _function(GUARD)(_function(code), packed)
     for note in notes:
-        warnings.warn(f"{package}: {note.strip()}", FitWarning, stacklevel=3)
+        warnings.warn(f"{package}: {note.strip()}", FitWarning, stacklevel=4)
     if len(failure):
         raise ValueError(f"{package} stopped: {failure[0].strip()}")
     return value
