@@ -3,14 +3,18 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.blocks import is_dask
 from pyfme.curves.grid import TOLERANCE, Grid
-from pyfme.messages import listed
+from pyfme.messages import Diagnostic, listed, note, refusal
 
 # Up to this many numbers are copied, so that later changes to the user's array cannot reach a fit.
 COPY_LIMIT = 2**23
+TRANSPOSE = note(
+    "transpose", "The curves seem to be in columns: transpose them, so that each row is one curve."
+)
 
 
 def as_numbers(data: Any, what: str) -> Array:
@@ -23,9 +27,13 @@ def as_numbers(data: Any, what: str) -> Array:
         array = np.asarray(data)
     except ValueError:
         lengths = sorted({np.size(row) for row in data})
-        raise ValueError(
-            f"{what}: the rows have different lengths, from {lengths[0]} to {lengths[-1]}. "
-            "Put them on one grid first; Curves.from_cycles does that for cycles."
+        raise refusal(
+            "ragged_rows",
+            "{what}: the rows have different lengths, from {shortest} to {longest}. "
+            "Put them on one grid first; {name:Curves.from_cycles} does that for cycles.",
+            what=what,
+            shortest=lengths[0],
+            longest=lengths[-1],
         ) from None
     if array.dtype.kind in "fiub":
         return array
@@ -37,22 +45,28 @@ def as_numbers(data: Any, what: str) -> Array:
 
 
 def _parse_cells(cells: Array, what: str) -> Array:
-    import pandas as pd
-
     numbers = np.empty(cells.shape)
     for place, cell in np.ndenumerate(cells):
-        where = ", ".join(f"{a} {i}" for a, i in zip(("row", "column"), place, strict=False))
-        where = f" at {where} (counting from 0)" if where else ""
         if isinstance(cell, str | bytes):
-            raise ValueError(
-                f"{what}: found the text {str(cell)!r}{where}. Pass numbers only, with NaN for "
-                "a missing value; subject names belong in the labels or the index."
+            raise refusal(
+                "text_among_numbers",
+                "{what}: found the text {text!r}{where}. Pass numbers only, with {name:NaN} for "
+                "a missing value; subject names belong in {name:the labels or the index}.",
+                what=what,
+                text=str(cell),
+                where=_where(place),
             )
         try:
             numbers[place] = np.nan if cell is None or cell is pd.NA else float(cell)
         except TypeError as error:
-            raise TypeError(f"{what}: the entry{where} is not a number: {error}") from None
+            raise TypeError(f"{what}: the entry{_where(place)} is not a number: {error}") from None
     return numbers
+
+
+def _where(place: tuple[int, ...]) -> Diagnostic:
+    template = ("", " at row {index:{row}}", " at row {index:{row}}, column {index:{column}}")
+    row, column = (*place, 0, 0)[:2]
+    return note("place", template[min(len(place), 2)], row=row, column=column)
 
 
 def checked_values(values: Any) -> Any:
@@ -66,19 +80,25 @@ def checked_values(values: Any) -> Any:
     if values.ndim == 1:
         values = values[None, :]
     if values.ndim != 2:
-        hint = (
-            "For subjects × replicates × points, use Curves.from_replicates(array). For fda's "
-            "time × curve × variable layout, take one variable and transpose it: array[:, :, 0].T."
-            if values.ndim == 3
-            else "Pass one curve a row."
-        )
-        raise ValueError(f"Curves must be 2-D (curves × points), got shape {values.shape}. {hint}")
+        hint = "Pass one curve a row."
+        if values.ndim == 3 and values.shape[2] == 1:
+            hint = "Drop the last axis with array[:, :, 0], and transpose that if time comes first."
+        elif values.ndim == 3:
+            hint = (
+                "For subjects × replicates × points, use Curves.from_replicates(array). For one "
+                "of several variables, take array[:, :, 0], or in fda's layout array[:, :, 0].T."
+            )
+        template = "Curves must be 2-D (curves × points), got shape {shape}. " + hint
+        raise refusal("not_two_dimensions", template, shape=values.shape)
     if values.shape[0] == 0:
         raise ValueError(f"Found no curves (shape={values.shape}). Pass one curve a row.")
     if values.shape[1] < 2:
-        raise ValueError(
-            f"Found {values.shape[1]} feature(s) (shape={values.shape}) while a minimum of 2 is "
-            "required: a curve has at least two points. Pass one curve a row."
+        raise refusal(
+            "single_point",
+            "Found {count} feature(s) (shape={shape}) while a minimum of 2 is "
+            "required: a curve has at least two points. Pass one curve a row.",
+            count=values.shape[1],
+            shape=values.shape,
         )
     if is_dask(values):
         return values
@@ -93,9 +113,11 @@ def checked_values(values: Any) -> Any:
 def refuse_infinities(block: Array) -> None:
     if np.isinf(block).any():
         columns = np.flatnonzero(np.isinf(block).any(axis=0))
-        raise ValueError(
-            f"The curves hold infinite values, first in column {columns[0]} (counting from 0). "
-            "Correct them, or mark them as missing with NaN."
+        raise refusal(
+            "infinite_values",
+            "The curves hold infinite values, first in column {index:{column}}. "
+            "Correct them, or mark them as missing with {name:NaN}.",
+            column=columns[0],
         )
 
 
@@ -111,13 +133,22 @@ def checked_grid(
     points = np.array(as_numbers(points, "grid"), dtype=float)
     if points.shape != (shape[1],):
         remedy = (
-            "The curves seem to be in columns: transpose them, so that each row is one curve."
-            if points.shape == (shape[0],)
-            else "Give one grid point for each column."
+            TRANSPOSE if points.shape == (shape[0],) else "Give one grid point for each column."
         )
-        raise ValueError(f"The grid has shape {points.shape}, the curves {shape}. {remedy}")
+        raise refusal(
+            "grid_length",
+            "The grid has {count} points, and the curves have shape {shape}. {remedy}"
+            if points.ndim == 1
+            else "The grid must be a flat list of points.",
+            count=points.size,
+            shape=shape,
+            remedy=remedy,
+        )
     if not np.isfinite(points).all():
-        raise ValueError("The grid holds NaN or infinite points. Give each column a position.")
+        raise refusal(
+            "grid_not_finite",
+            "The grid holds {name:NaN} or infinite points. Give each column a position.",
+        )
     order = np.argsort(points, kind="stable")
     points = points[order]
     steps = np.diff(points)
@@ -143,7 +174,11 @@ def checked_grid(
 def checked_domain(domain: Any) -> tuple[float, float]:
     bounds = as_numbers(domain, "domain")
     if bounds.shape != (2,) or not np.isfinite(bounds).all() or bounds[0] >= bounds[1]:
-        raise ValueError(f"The domain must be (start, end) with start < end, got {domain!r}.")
+        raise refusal(
+            "bad_domain",
+            "The domain must be (start, end) with start < end, got {given}.",
+            given=tuple(bounds.ravel().tolist()),
+        )
     return float(bounds[0]), float(bounds[1])
 
 

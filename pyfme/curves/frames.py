@@ -5,11 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyfme.curves.clocks import CALENDARS, DAYS
 from pyfme.curves.foreign import holds_row_numbers, index_labels, is_default
-from pyfme.curves.headers import Run, names_subject, numbered_runs
-from pyfme.messages import listed
+from pyfme.curves.headers import Run, is_even, numbered_runs
+from pyfme.curves.names import holds_identifiers, names_subject
+from pyfme.messages import Listing, refusal
 
-_LONG = "For one row a measurement, use Curves.from_long(table, subject, time, value)."
+_REMEDY = (
+    "If {column} names the subjects, use frame.set_index({column}); "
+    "otherwise leave it out with frame.drop(columns={column})."
+)
+_LONG = " For one row a measurement, use Curves.from_long(table, subject, time, value)."
 
 
 def from_wide_frame(frame: pd.DataFrame, build: Any) -> Any:
@@ -17,13 +23,13 @@ def from_wide_frame(frame: pd.DataFrame, build: Any) -> Any:
     if isinstance(frame.columns, pd.MultiIndex):
         frame = _without_outer_levels(frame)
     _refuse_text(frame)
-    run = _run_of_columns(frame.columns)
+    run = _run_of_columns(frame)
     grid, grid_name = None, frame.columns.name
     if run is not None and run.counts:
         # Sorted as text, V10 comes before V2.
         if np.any(np.diff(run.points) < 0):
             frame = frame.iloc[:, np.argsort(run.points, kind="stable")]
-    elif run is not None and not _is_default_header(frame.columns):
+    elif run is not None and not _is_calendar(run) and not _is_default_header(frame.columns):
         grid, grid_name = run.points, grid_name or run.unit or None
     curves = build(
         frame,
@@ -37,6 +43,11 @@ def from_wide_frame(frame: pd.DataFrame, build: Any) -> Any:
     return curves
 
 
+def _is_calendar(run: Run) -> bool:
+    """Months, weekdays or dates at even steps are names, for which the default grid will do."""
+    return run.unit in (*CALENDARS, DAYS) and is_even(run.points) and run.points[0] < run.points[1]
+
+
 def _is_default_header(columns: pd.Index) -> bool:
     """0, 1, 2, …, also as the text that a trip through a file makes of them."""
     return columns.name is None and all(str(name) == str(i) for i, name in enumerate(columns))
@@ -45,9 +56,11 @@ def _is_default_header(columns: pd.Index) -> bool:
 def _without_outer_levels(frame: pd.DataFrame) -> pd.DataFrame:
     variables = list(dict.fromkeys(n[0] if len(n) == 2 else n[:-1] for n in frame.columns))
     if len(variables) > 1:
-        raise ValueError(
-            f"The columns hold several variables, {listed(variables)}. "
-            f"Pass one of them, as in frame[{variables[0]!r}]."
+        raise refusal(
+            "several_variables",
+            "The columns hold several variables, {names}. Pass one, as in frame[{first!r}].",
+            names=Listing(variables),
+            first=variables[0],
         )
     return frame.set_axis(frame.columns.get_level_values(-1), axis=1)
 
@@ -56,47 +69,55 @@ def _refuse_text(frame: pd.DataFrame) -> None:
     for place, dtype in enumerate(frame.dtypes):
         if dtype.kind in "fiubc":
             continue
-        name, column = listed([frame.columns[place]]), frame.iloc[:, place].dropna()
+        name, column = Listing([frame.columns[place]]), frame.iloc[:, place].dropna()
         if dtype.kind in "mM":
-            raise ValueError(f"The column {name} holds dates or durations. {_remedy(name)}")
+            template = "The column {column} holds dates or durations. " + _REMEDY
+            raise refusal("column_of_dates", template, column=name)
         text = column[[isinstance(cell, str | bytes) for cell in column]]
         if text.empty:
             continue
         words = text[pd.to_numeric(text.astype(object), errors="coerce").isna().to_numpy()]
         if len(words) == len(column):
-            raise ValueError(
-                f"The column {name} holds text, such as {listed([words.iloc[0]])}. "
-                f"{_remedy(name)} {_LONG}"
-            )
+            template = "The column {column} holds text, such as {text}. " + _REMEDY + _LONG
+            raise refusal("column_of_text", template, column=name, text=Listing(words.iloc[:1]))
         first = text if words.empty else words
-        raise ValueError(
-            f"The column {name} holds the text {listed([first.iloc[0]])} in row "
-            f"{listed([first.index[0]])}. Make the column numeric, with NaN for a missing value. "
-            f"If it names the subjects, use frame.set_index({name})."
+        raise refusal(
+            "text_in_column",
+            "The column {column} holds the text {text} in row {row}. Make the column numeric, with "
+            "NaN for a missing value. If it names the subjects, use frame.set_index({column}).",
+            column=name,
+            text=Listing(first.iloc[:1]),
+            row=Listing(first.index[:1]),
         )
 
 
-def _run_of_columns(columns: pd.Index) -> Run | None:
+def _run_of_columns(frame: pd.DataFrame) -> Run | None:
     """The run that all columns form. Beside a run, another column is not part of the curve."""
-    names: list[Any] = list(columns)
+    names: list[Any] = list(frame.columns)
     runs = numbered_runs(names)
-    if runs and len(runs[0].columns) == len(names):
-        return runs[0]
-    if runs and len(runs[0].columns) >= 2:
-        inside = set(runs[0].columns)
+    run = runs[0] if runs and len(runs[0].columns) >= min(2, len(names)) else None
+    if run is not None and len(run.columns) < len(names):
+        inside = set(run.columns)
         others = [name for place, name in enumerate(names) if place not in inside]
-        raise ValueError(
-            f"Columns such as {listed([names[runs[0].columns[0]]])} are points of a curve, "
-            f"but not {listed(others)}. {_remedy(listed(others[:1]))}"
+        raise refusal(
+            "column_beside_curves",
+            "Columns such as {point} are points of a curve, but not {others}. " + _REMEDY,
+            point=Listing([names[run.columns[0]]]),
+            others=Listing(others),
+            column=Listing(others[:1]),
         )
-    if ids := [name for name in names if names_subject(name)]:
-        name = listed(ids[:1])
-        raise ValueError(f"The column {name} is not a point of a curve. {_remedy(name)} {_LONG}")
-    return None
+    ids = [] if run else [name for name in names if names_subject(name)]
+    if len(names) > 1 and (run is None or run.counts or _is_default_header(frame.columns)):
+        ids += [names[end] for end in (0, -1) if _stands_out(frame, end)]
+    if ids:
+        template = "The column {column} is not a point of a curve. " + _REMEDY + _LONG
+        raise refusal("column_of_subjects", template, column=Listing(ids[:1]))
+    return run
 
 
-def _remedy(name: str) -> str:
-    return (
-        f"If {name} names the subjects, use frame.set_index({name}); "
-        f"otherwise leave it out with frame.drop(columns={name})."
-    )
+def _stands_out(frame: pd.DataFrame, end: int) -> bool:
+    """Whether the first or last column holds identifiers, and its neighbour measurements."""
+    own, beside = frame.iloc[:, end], frame.iloc[:, 1 if end == 0 else -2].dropna().astype(float)
+    if not holds_identifiers(own):
+        return False
+    return bool((beside % 1 != 0).mean() > 0.5 or own.min() > 10 * beside.abs().max() > 10)

@@ -1,32 +1,23 @@
-"""What the names of columns say: a position on the grid, a mere count, a subject or a time."""
+"""What the names of columns say: a position on the grid, or a mere count."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date, time, timedelta
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.curves import clocks
+from pyfme.curves.names import words
 
 _NUMBERED = re.compile(r"(\D*?)([-+]?(?:\d+(?:[.,]\d+)?|(?<![\w.])\.\d+)(?:[eE][-+]?\d+)?)(.*)")
 # A unit starts with a letter or a sign, which sets "cm-1" apart from the rest of a date.
 _UNIT = re.compile(r"([^\W\d_]|[%°‰])[^\d]*([-.^][1-3])?|")
 _COUNTER = re.compile(r"v|var|variable|col|column|field|feature|unnamed")
-_SUBJECTS = (
-    "subject|subj|participant|patient|proband|sample|person|individual|child|animal|specimen|curve"
-)
-_SUBJECT = re.compile(
-    rf"(\w+ )*id|pid|name|code|({_SUBJECTS})s?( ?(id|no|nr|number|name|code|label))?|unnamed 0"
-)
-_TIME = re.compile(
-    r"t|(time|wave ?length|wave ?number|frequency|frame|percent|pct|grid|position|argvals)"
-    r"(s| ?points?)?( .*)?|(gait )?cycle (percent|pct)|gait cycle|nm"
-)
-# These name the axis of some curves, and a covariate of others.
-_MAYBE_TIME = re.compile(r"x|(age|year|month|week|day|hour|minute|second|depth|distance)s?( .*)?")
 # 1,234 and 1.234 may be a thousand and more, or a little over one.
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
@@ -51,7 +42,7 @@ class Run:
         if self.unit or not self.stem:
             return False
         from_start = self.consecutive and self.points.min() in (0, 1)
-        return from_start or bool(_COUNTER.fullmatch(_words(self.stem)))
+        return from_start or bool(_COUNTER.fullmatch(words(self.stem)))
 
     @property
     def plain(self) -> bool:
@@ -61,18 +52,34 @@ class Run:
 
 def numbered_runs(names: Sequence[Any], decimal: str = ".") -> list[Run]:
     """The names that hold a number, grouped by the text around it; the longest run first."""
-    groups: dict[tuple[str, str], dict[int, str]] = {}
+    groups: dict[tuple[str, str, str], dict[int, str]] = {}
     for column, name in enumerate(names):
         if (parts := _split(name)) is not None:
-            groups.setdefault((parts[0], parts[2]), {})[column] = parts[1]
+            kind, stem, number, unit = parts
+            groups.setdefault((kind, stem, unit), {})[column] = number
     runs = []
-    for (stem, unit), numbers in groups.items():
-        points = _points(list(numbers.values()), decimal)
-        if points is not None:
+    for (kind, stem, unit), numbers in groups.items():
+        if (found := _positions(kind, list(numbers.values()), unit, decimal)) is not None:
+            points, unit = found
             # In "hip-1", "hip-2", … the dash is a hyphen.
             hyphen = stem not in ("", "X") and points.max() <= 0 and points[0] > points[-1]
             runs.append(Run(list(numbers), np.abs(points) if hyphen else points, stem, unit))
     return sorted(runs, key=lambda run: -len(run.columns))
+
+
+def _positions(kind: str, texts: list[str], unit: str, decimal: str) -> tuple[Array, str] | None:
+    if kind == "stamp":
+        return clocks.positions(texts)
+    points = _points(texts, decimal)
+    if points is not None and kind == "calendar":
+        points = clocks.calendar_positions(points, unit)
+    elif (
+        points is not None
+        and unit in ("", "h")
+        and (clock := clocks.from_digits(points)) is not None
+    ):
+        return clock, clocks.HOURS
+    return None if points is None else (points, unit)
 
 
 def whole_run(names: Sequence[Any], decimal: str = ".") -> Run | None:
@@ -81,22 +88,27 @@ def whole_run(names: Sequence[Any], decimal: str = ".") -> Run | None:
     return runs[0] if runs and len(runs[0].columns) == len(names) else None
 
 
-def _split(name: Any) -> tuple[str, str, str] | None:
-    """The text before the number, the number, and its unit."""
+def _split(name: Any) -> tuple[str, str, str, str] | None:
+    """The kind of position, the text before it, the position itself, and its unit."""
     if isinstance(name, Real) and not isinstance(name, bool):
-        return "", f"{float(name):.17e}", ""
+        return "number", "", f"{float(name):.17e}", ""
+    if isinstance(name, date | time | timedelta):
+        name = str(name)
     if not isinstance(name, str):
         return None
     text = unicodedata.normalize("NFKC", name).replace("−", "-").strip()
+    if (stem := clocks.stamp_stem(text)) is not None:
+        return "stamp", stem.strip(), text, ""
     # R's make.names writes a dot for a minus sign and for a percent sign.
     text = re.sub(r"^X\.(?=\d)", "X-", text)
     text = re.sub(r"^(X-?[\d.]+e)\.(?=\d+$)", r"\1-", text)
     text = re.sub(r"^(X-?[\d.]*\d)\.+$", r"\1%", text)
     if (match := _NUMBERED.fullmatch(text)) is None:
-        return None
+        named = clocks.calendar_name(text)
+        return None if named is None else ("calendar", named[0], str(named[2]), named[1])
     stem, number, unit = match.groups()
     unit = unit.strip(" ._()[]")
-    return (stem.strip(), number, unit) if _UNIT.fullmatch(unit) else None
+    return ("number", stem.strip(), number, unit) if _UNIT.fullmatch(unit) else None
 
 
 def _points(numbers: list[str], decimal: str) -> Array | None:
@@ -116,20 +128,3 @@ def is_even(points: Array) -> bool:
     """Evenly spaced, but for rounding."""
     steps = np.diff(points)
     return len(steps) > 1 and is_monotone(points) and np.ptp(steps) <= 0.05 * abs(steps.mean())
-
-
-def _words(name: Any) -> str:
-    text = re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", str(name)).replace("%", " percent ")
-    return " ".join(re.findall(r"[^\W_]+", text.lower()))
-
-
-def names_subject(name: Any) -> bool:
-    return bool(_SUBJECT.fullmatch(_words(name)))
-
-
-def names_time(name: Any) -> bool:
-    return bool(_TIME.fullmatch(_words(name)))
-
-
-def may_name_time(name: Any) -> bool:
-    return names_time(name) or bool(_MAYBE_TIME.fullmatch(_words(name)))

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from numbers import Integral, Real
 from typing import Any
 
@@ -13,12 +14,16 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array
+from pyfme.curves.checks import TRANSPOSE
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import holds_row_numbers, index_labels
-from pyfme.messages import listed
+from pyfme.messages import Diagnostic, Listing, note, refusal
 
-_BY_POSITION = "If the rows are already in the same order, pass the {} as a NumPy array."
-_TRANSPOSE = "The curves seem to be in columns: transpose them, so that each row is one curve."
+_SLIPS: dict[str, Callable[[str], str]] = {
+    "case": str.casefold,
+    "leading zeros": lambda text: re.sub(r"(?<!\d)0+(?=\d)", "", text),
+    "spaces or signs": lambda text: re.sub(r"[\W_]", "", text.casefold()),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,31 +72,43 @@ def _key(label: Any) -> Hashable:
 
 
 def in_order_of(curves: Curves, parts: dict[str, Part]) -> list[Any]:
-    """The data of each part, with its rows in the order of the curves."""
+    """The data of each part, with its rows in the order of the curves.
+
+    Curves that share a label, such as a subject's days, all get that subject's one row.
+    """
     own = Part.of(curves)
     orders = {what: _order(own, part, "curves", what) for what, part in parts.items()}
-    if len(parts) == 2:
-        _check_agreement(own, parts, orders)
+    _check_agreement(own, parts, orders)
     return [part.take(orders[what]) for what, part in parts.items()]
 
 
 def _check_agreement(own: Part, parts: dict[str, Part], orders: dict[str, Array | None]) -> None:
     """A part without labels goes by position, which is safe only if the others share one order."""
-    (first, one), (second, other) = parts.items()
+    labelled = [what for what, part in parts.items() if part.labels is not None]
     if own.labels is None:
-        if _order(one, other, first, second) is None:
-            return
-        bare, disagreeing = "curves", f"{first} and the {second}"
+        bare = "curves"
+        pairs = [
+            (one, other)
+            for one, other in combinations(parts, 2)
+            if _order(parts[one], parts[other], one, other) is not None
+        ]
     else:
-        bare = next((what for what, part in parts.items() if part.labels is None), "")
-        moved = next((what for what, order in orders.items() if order is not None), "")
-        if not (bare and moved):
-            return
-        disagreeing = f"curves and the {moved}"
-    raise ValueError(
-        f"The {disagreeing} list their subjects in different orders, and without labels on the "
-        f"{bare} it is unclear which order that follows. Label the {bare} too, or order all alike."
-    )
+        bare = next((what for what in parts if what not in labelled), "")
+        # A part with fewer rows than the curves cannot be the one whose order is followed.
+        moved = [
+            w for w in labelled if orders[w] is not None and len(parts[w].data) == len(own.data)
+        ]
+        pairs = [("curves", what) for what in moved if bare]
+    if pairs:
+        raise refusal(
+            "orders_differ",
+            "The {one} and the {other} list their subjects in different orders, and without labels "
+            "on the {bare} it is unclear which order that follows. Label the {bare} too, or order "
+            "all alike.",
+            one=pairs[0][0],
+            other=pairs[0][1],
+            bare=bare,
+        )
 
 
 def _order(own: Part, part: Part, ours: str, what: str) -> Array | None:
@@ -106,18 +123,23 @@ def _order(own: Part, part: Part, ours: str, what: str) -> Array | None:
         return None
     for side, name in ((own, ours), (part, what)):
         if None in side.keys:
-            raise ValueError(
-                f"Row {side.keys.index(None)} (counting from 0) of the {name} has no label. "
-                "Name its subject, or drop it."
+            raise refusal(
+                "row_without_label",
+                "Row {index:{row}} of the {what} has no label. Name its subject, or drop it.",
+                row=side.keys.index(None),
+                what=name,
             )
     _refuse_unmatched(own, part, ours, what)
-    for side, name in ((own, ours), (part, what)):
-        if repeated := [key for key, count in Counter(side.keys).items() if count > 1]:
-            raise ValueError(
-                f"The labels {listed(repeated)} are repeated in the {name}, so the rows cannot "
-                f"be matched by label. Make them unique, or give the {ours} and the {what} the "
-                "same labels in the same order."
-            )
+    if repeated := [key for key, count in Counter(part.keys).items() if count > 1]:
+        raise refusal(
+            "labels_repeated",
+            "The labels {labels} are repeated in the {what}, so the rows cannot be matched by "
+            "label. Give the {what} one row a subject, or the same labels as the {ours}, in the "
+            "same order.",
+            labels=Listing(repeated),
+            what=what,
+            ours=ours,
+        )
     place = {key: row for row, key in enumerate(part.keys)}
     return np.array([place[key] for key in own.keys])
 
@@ -141,35 +163,70 @@ def _refuse_moved_rows(labelled: Part, bare: str, name: str) -> None:
     if labelled.numbered or (
         labelled.keys != counts[1] and any(set(labelled.keys) == set(count) for count in counts)
     ):
-        raise ValueError(
-            f"The rows of the {name} are numbered {listed(list(labelled.labels))}, and those of "
-            f"the {bare} have the default index 0, 1, 2, …, so it is unclear which belong "
-            "together. To match by label, index both by subject, as with set_index('id') or "
-            "rename_axis('id'). To match by position, use reset_index(drop=True) or to_numpy()."
+        raise refusal(
+            "rows_moved",
+            "The rows of the {what} are numbered {labels}, and those of the {bare} have the "
+            "default index 0, 1, 2, …, so it is unclear which belong together. To match by label, "
+            "index both by subject, as with set_index('id') or rename_axis('id'). To match by "
+            "position, use reset_index(drop=True) or to_numpy().",
+            what=name,
+            labels=Listing(labelled.labels),
+            bare=bare,
         )
 
 
 def _refuse_unmatched(own: Part, part: Part, ours: str, what: str) -> None:
-    causes = []
-    for side, other, here, there in ((own, part, ours, what), (part, own, what, ours)):
+    lone = []
+    for side, other in ((own, part), (part, own)):
         known = set(other.keys)
-        lone = {k: label for k, label in zip(side.keys, side.labels, strict=True) if k not in known}
-        if lone:
-            causes.append(f"in the {here} but not the {there}: {listed(list(lone.values()), 10)}")
-    if not causes:
-        return
+        lone.append({k: v for k, v in zip(side.keys, side.labels, strict=True) if k not in known})
+    causes = [
+        f"in the {here} but not the {there}: {Listing(labels.values()):10}"
+        for labels, here, there in ((lone[0], ours, what), (lone[1], what, ours))
+        if labels
+    ]
+    if causes:
+        raise refusal(
+            "labels_unmatched",
+            "Some labels have no match; {causes}. {remedy}",
+            causes="; ".join(causes),
+            remedy=_remedy(own, part, lone, what),
+        )
+
+
+def _remedy(own: Part, part: Part, lone: list[dict[Hashable, Any]], what: str) -> Diagnostic:
+    for difference, plain in _SLIPS.items():
+        theirs = {plain(str(key)): label for key, label in lone[1].items()}
+        for key, label in lone[0].items():
+            if plain(str(key)) in theirs:
+                return note(
+                    "labels_alike",
+                    "{one} and {other} differ only in {difference}: spell the labels alike.",
+                    one=Listing([label]),
+                    other=Listing([theirs[plain(str(key))]]),
+                    difference=difference,
+                )
     if set(own.keys) & set(part.keys):
-        remedy = "Correct those labels, or keep only the subjects that both have."
-    elif len(own.data) != len(part.data) and own.data.shape[1:] == (len(part.data),):
-        remedy = _TRANSPOSE
-    else:
-        remedy = "Label both by subject. " + _BY_POSITION.format(what)
-    raise ValueError(f"Some labels have no match; {'; '.join(causes)}. {remedy}")
+        return note(
+            "labels_in_part", "Correct those labels, or keep only the subjects that both have."
+        )
+    if len(own.data) != len(part.data) and own.data.shape[1:] == (len(part.data),):
+        return TRANSPOSE
+    return note(
+        "match_by_position",
+        "Label both by subject. If the rows are already in the same order, pass the {what} as a "
+        "NumPy array.",
+        what=what,
+    )
 
 
 def _check_length(curves: Any, length: int, what: str) -> None:
     if length != len(curves):
-        remedy = _TRANSPOSE if length == curves.shape[1] else "Give one row for each curve."
-        raise ValueError(
-            f"The curves have shape {curves.shape}, the {what} {length} rows. {remedy}"
+        raise refusal(
+            "lengths_differ",
+            "The curves have shape {shape}, the {what} {length} rows. {remedy}",
+            shape=curves.shape,
+            what=what,
+            length=length,
+            remedy=TRANSPOSE if curves.shape[1:] == (length,) else "Give one row for each curve.",
         )

@@ -11,10 +11,12 @@ from pyfme.curves.container import Curves
 from pyfme.curves.foreign import entries, register_converter
 from pyfme.curves.foreign import from_foreign as from_foreign
 from pyfme.curves.frames import from_wide_frame
+from pyfme.io.labelled import from_polars, from_xarray
 from pyfme.io.lists import from_items, from_pace
 from pyfme.io.scikit_fda import from_scikit_fda
 
-register_converter(from_scikit_fda)
+for _converter in (from_scikit_fda, from_xarray, from_polars):
+    register_converter(_converter)
 
 
 def as_curves(data: Any) -> Curves:

@@ -11,7 +11,7 @@ from pyfme.curves.container import Curves
 from pyfme.curves.foreign import entries, is_default
 from pyfme.curves.frames import from_wide_frame
 from pyfme.curves.long import as_times, on_common_grid
-from pyfme.messages import listed
+from pyfme.messages import listed, refusal
 
 
 def from_items(items: list[Any], labels: list[Any] | None) -> Curves:
@@ -48,9 +48,13 @@ def _joined(items: list[Any], labels: list[Any] | None) -> Curves:
             and item.axis.same_points(first.axis)
             and (item.periodic, item.column_names) == (first.periodic, first.column_names)
         ):
-            raise ValueError(
-                f"Item {place}, {item!r}, is on another grid than the first, {first!r}. "
-                "Put them on one grid first; Curves.from_cycles does that for cycles."
+            raise refusal(
+                "grids_differ",
+                "Item {index:{place}}, {item}, is on another grid than the first, {first}. "
+                "Put them on one grid first; {name:Curves.from_cycles} does that for cycles.",
+                place=place,
+                item=repr(item),
+                first=repr(first),
             )
     labelled = [item.labels is not None for item in items]
     if labels is None and any(labelled):

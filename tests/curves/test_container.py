@@ -25,7 +25,7 @@ grids = st.lists(st.integers(-500, 500), min_size=2, max_size=12, unique=True)
         ((np.ones((20, 39, 2)),), r"array\[:, :, 0\].T"),
         (([[1, 2, 3], [1, 2]],), "different lengths, from 2 to 3.*from_cycles"),
         (([[1, 2, np.inf]],), "infinite values, first in column 2"),
-        ((np.array([[1, "x"]], dtype=object),), "text 'x' at row 0, column 1"),
+        ((np.array([[1, "x"]], dtype=object),), "text 'x' at row 0 .*, column 1"),
         ((VALUES + 1j,), "Complex"),
         ((np.empty((0, 4)),), "no curves"),
         ((np.ones((4, 1)),), "at least two points"),

@@ -3,7 +3,8 @@
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.headers import is_even, is_monotone, may_name_time, names_subject
+from pyfme.curves.headers import is_even, is_monotone
+from pyfme.curves.names import may_name_time, names_subject
 from pyfme.io.files.cells import is_missing, is_number, is_text, number, shown
 from pyfme.messages import listed
 

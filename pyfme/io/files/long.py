@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import may_name_time, names_subject, names_time
 from pyfme.curves.long import on_common_grid
+from pyfme.curves.names import may_name_time, names_subject, names_time
 from pyfme.curves.sparse import Observations
 from pyfme.io.files.contents import Contents
 from pyfme.io.files.options import Options

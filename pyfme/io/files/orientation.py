@@ -2,15 +2,8 @@
 
 import numpy as np
 
-from pyfme.curves.headers import (
-    Run,
-    is_even,
-    is_monotone,
-    may_name_time,
-    names_subject,
-    names_time,
-    numbered_runs,
-)
+from pyfme.curves.headers import Run, is_even, is_monotone, numbered_runs
+from pyfme.curves.names import may_name_time, names_subject, names_time
 from pyfme.io.files.cells import is_number, is_text
 from pyfme.io.files.options import Options
 from pyfme.io.files.subjects import subject_column

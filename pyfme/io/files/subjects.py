@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfme.curves.headers import names_subject
+from pyfme.curves.names import names_subject
 from pyfme.io.files.cells import is_missing, is_number, is_text, number
 from pyfme.io.files.table import Table
 from pyfme.messages import listed

@@ -7,7 +7,8 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import Run, may_name_time, names_subject, whole_run
+from pyfme.curves.headers import Run, whole_run
+from pyfme.curves.names import may_name_time, names_subject
 from pyfme.io.files.cells import is_number
 from pyfme.io.files.contents import Contents
 from pyfme.io.files.options import Options

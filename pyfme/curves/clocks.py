@@ -1,0 +1,139 @@
+"""Times of day, timestamps and the names of months and weekdays, as positions on a grid."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+import numpy as np
+
+from pyfme._common import Array
+
+DAY = 24.0
+HOURS, DAYS = "hours", "days since the first"
+# Written out, because the standard library's follow the machine's language.
+CALENDARS = {
+    "month": "january february march april may june july august september october november "
+    "december",
+    "weekday": "monday tuesday wednesday thursday friday saturday sunday",
+}
+# R's make.names writes a dot for every sign, and Stata and SAS an underscore.
+_DATE = r"(\d{4}|\d\d?)[-/._](\d\d?)[-/._](\d{4}|\d\d?)"
+_CLOCK = r"(\d{1,3})(?(2)[:._]|[:h])(\d\d)(?:[:._](\d\d(?:[.,]\d+)?))?"
+_STAMP = re.compile(
+    rf"(\D*?)(?:{_DATE}(?:[ T._,]+|$))?"
+    rf"(?:{_CLOCK}[ .]?([ap]\.?m\.?)?(?: ?Z| UTC|[-+]\d\d:?\d\d)?)?",
+    re.IGNORECASE,
+)
+_DURATION = re.compile(r"(\d+) days?,? (.*)")
+
+
+def stamp_stem(text: str) -> str | None:
+    """The text before a date or a time of day; None if there is neither."""
+    match = _STAMP.fullmatch(_DURATION.sub(r"\2", text))
+    return match[1] if match and (match[2] or match[5]) else None
+
+
+def stamps(texts: Sequence[str]) -> tuple[Array, Array] | None:
+    """The day's number and the hour of each text, NaN for what it lacks; None if one is no time."""
+    hours, dates = np.full(len(texts), np.nan), []
+    for place, text in enumerate(texts):
+        whole_days = _DURATION.fullmatch(text)
+        text = whole_days[2] if whole_days else text
+        # 08.15.00 is a time of day, where 08.12.24 is a date.
+        text = re.sub(r"^(\D*\d\d)[._](\d\d)[._]00$", r"\1:\2", text)
+        if (match := _STAMP.fullmatch(text)) is None or not (match[2] or match[5]):
+            return None
+        dates.append(match.group(2, 3, 4) if match[2] else None)
+        if match[5]:
+            hour, minute, second = (float(p.replace(",", ".")) for p in match.groups("0")[4:7])
+            if max(minute, second) >= 60:
+                return None
+            if match[8]:
+                hour = hour % 12 + 12 * (match[8][0] in "pP")
+            hours[place] = hour + minute / 60 + second / 3600
+            hours[place] += DAY * int(whole_days[1]) if whole_days else 0
+    if all(each is None for each in dates):
+        return np.full(len(texts), np.nan), hours
+    days = None if None in dates else _day_numbers(dates, timed=not np.isnan(hours).all())
+    return None if days is None else (days, hours)
+
+
+def _day_numbers(dates: list, timed: bool) -> Array | None:
+    """3/4/2024 has two readings. Recordings by the hour run on from day to day; dates need not."""
+    distinct, readings = list(dict.fromkeys(dates)), []
+    for order in [(0, 1, 2)] if len(dates[0][0]) == 4 else [(2, 1, 0), (2, 0, 1)]:
+        try:
+            days = {each: date(*(int(each[i]) for i in order)).toordinal() for each in distinct}
+        except ValueError:
+            continue
+        readings.append(np.array([days[each] for each in dates], dtype=float))
+    readings.sort(key=lambda days: np.sum(np.diff(np.unique(days)) > 1))
+    if len(readings) == 2 and not timed and np.ptp(readings[0] - readings[1]) > 0:
+        return None
+    return readings[0] if readings else None
+
+
+def positions(texts: Sequence[str]) -> tuple[Array, str] | None:
+    """Hours since the first midnight, or for mere dates days since the first; and that unit."""
+    if (found := stamps(texts)) is None:
+        return None
+    days, hours = found
+    if np.isnan(days).all():
+        return past_midnight(hours), HOURS
+    if np.isnan(hours).all():
+        return days - days.min(), DAYS
+    return DAY * (days - days.min()) + np.nan_to_num(hours), HOURS
+
+
+def past_midnight(hours: Array) -> Array:
+    """Times of day in the order given, counted on past 24 if that is how they make sense."""
+    steps = np.diff(hours)
+    falls = steps < 0
+    if not falls.any() or hours.max() > DAY:
+        return hours
+    onward = hours + DAY * np.append(0, np.cumsum(falls))
+    if np.diff(onward)[falls].max() <= steps.max() + 1e-9:
+        return onward
+    # Out of order, as when sorted as text: a night shows in the empty half of the day.
+    ordered = np.unique(hours)
+    gaps = np.diff(ordered)
+    night = gaps.max() > DAY / 2 and not falls.all()
+    return hours + DAY * (hours <= ordered[np.argmax(gaps)]) if night else hours
+
+
+def from_digits(points: Array) -> Array | None:
+    """Hours, if these numbers step evenly only as clock times: 0.45, 1.00 or 0045, 0100."""
+    if len(points) < 5 or points.min() < 0 or points.max() > 2400:
+        return None
+    digits = points * (100 if points.max() <= DAY else 1)
+    hours, minutes = np.divmod(np.round(digits), 100)
+    if not np.allclose(digits, np.round(digits), rtol=0, atol=1e-6) or minutes.max() >= 60:
+        return None
+    clock = past_midnight(hours + minutes / 60)
+    # A few points may be absent.
+    return clock if _evenness(clock) > max(0.9, _evenness(np.sort(points))) else None
+
+
+def _evenness(points: Array) -> float:
+    steps = np.diff(points)
+    return float(np.isclose(steps, np.median(steps)).mean())
+
+
+def calendar_name(text: str) -> tuple[str, str, int] | None:
+    """For "temp_Feb": the stem, which calendar, and 2."""
+    if match := re.fullmatch(r"(.*[\W_]|)([a-z]{3,9})\.?", text, re.IGNORECASE):
+        for kind, names in CALENDARS.items():
+            for number, name in enumerate(names.split(), 1):
+                if name.startswith(match[2].lower()):
+                    return match[1], kind, number
+    return None
+
+
+def calendar_positions(numbers: Array, kind: str) -> Array | None:
+    """Counted on past the year's or week's end; None unless they follow one another."""
+    length = len(CALENDARS[kind].split())
+    # May and June may be two children.
+    if len(numbers) < 3 or np.any(np.diff(numbers) % length != 1):
+        whole = sorted(numbers) == list(range(1, length + 1))
+        return numbers if whole else None
+    return numbers[0] + np.arange(len(numbers))
