@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pyfme._common import FitWarning
     from pyfme.curves.container import Curves
+    from pyfme.data.curve_set import CurveSet
     from pyfme.estimators.comparison import compare
     from pyfme.estimators.completion import complete_covariance
+    from pyfme.estimators.cox import CalibratedCoxRegression
     from pyfme.estimators.logistic import CalibratedLogisticRegression
+    from pyfme.estimators.poisson import CalibratedPoissonRegression
     from pyfme.estimators.regression import CalibratedQuadraticRegression, CalibratedRegression
     from pyfme.estimators.resampling import bootstrap
     from pyfme.estimators.separation import CovarianceSeparation
@@ -18,10 +21,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "CalibratedCoxRegression",
     "CalibratedLogisticRegression",
+    "CalibratedPoissonRegression",
     "CalibratedQuadraticRegression",
     "CalibratedRegression",
     "CovarianceSeparation",
+    "CurveSet",
     "Curves",
     "EssentialRank",
     "FitWarning",
@@ -34,10 +40,13 @@ __all__ = [
 
 # Names load on first use, so that `pyfme --help` does not wait for scikit-learn.
 _HOMES = {
+    "CalibratedCoxRegression": "pyfme.estimators.cox",
     "CalibratedLogisticRegression": "pyfme.estimators.logistic",
+    "CalibratedPoissonRegression": "pyfme.estimators.poisson",
     "CalibratedQuadraticRegression": "pyfme.estimators.regression",
     "CalibratedRegression": "pyfme.estimators.regression",
     "CovarianceSeparation": "pyfme.estimators.separation",
+    "CurveSet": "pyfme.data.curve_set",
     "Curves": "pyfme.io.coercion",  # which registers the converters of other libraries' objects
     "EssentialRank": "pyfme.separation.rank_rules",
     "FitWarning": "pyfme._common",

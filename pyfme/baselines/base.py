@@ -12,14 +12,22 @@ from pyfme.curves.blocks import stack_blocks
 from pyfme.curves.checks import refuse_infinities
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
-from pyfme.data.study import as_response, as_study, response_values
-from pyfme.estimators import layout
+from pyfme.data.curve_set import SOLE, as_curve_covariates, only_curve
+from pyfme.data.door import cautions, usable_rows
+from pyfme.data.layout import Layout
+from pyfme.data.responses import answered_rows, response_values
+from pyfme.data.study import as_study
+from pyfme.estimators.base import describe, forget_fit
 from pyfme.estimators.storage import Stored
+from pyfme.messages import Diagnostic, announce, refusal
+from pyfme.outcome.families import pooled_r2
 
 
 class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
     """A subclass supplies the slope, from curves and a response that are already checked."""
 
+    layout_: Layout
+    diagnostics_: list[Diagnostic]
     _accepts_missing = False
     _parameter_constraints: dict[str, Any] = {}  # noqa: RUF012
 
@@ -29,13 +37,14 @@ class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
 
     def fit(self, W: Any, y: Any) -> Self:
         """Fit the slope of `y`, a vector or curves, on the curves `W`."""
+        forget_fit(self)
         if self._parameter_constraints:
             self._validate_params()
         study = as_study(W, y)
-        n, size = study.curves.shape
-        require_memory(5.0 * n * size, type(self).__name__, "Fit it on fewer subjects.")
+        n, size = only_curve(study.curves, type(self).__name__).shape
+        require_memory(5.0 * n * size, "This baseline", "Fit it on fewer subjects.")
         response = response_values(study.response)
-        answered = layout.answered_rows(response)
+        answered = usable_rows(response)
         values = self._usable(np.asarray(study.curves, dtype=float))[answered]
         if len(values) < 4:
             raise ValueError(
@@ -46,27 +55,31 @@ class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
             raise ValueError(
                 f"All {n} curves are the same, so no slope can be fitted. Check the columns."
             )
-        layout.describe_grid(self, study.curves)
-        layout.describe_response(self, study.response)
+        describe(self, Layout.of(study), cautions(study))
         grid = study.response.axis if isinstance(study.response, Curves) else None
         curves = study.curves.with_values(values, None)
         with one_thread():
             self.coef_ = self._fit_slope(curves, response[answered], grid)
         self.intercept_ = response[answered].mean(axis=0) - self.coef_ @ (curves.weights * mean)
-        self.n_missing_response_ = int(n - answered.sum())
+        self.n_missing_response_ = n - len(answered)
+        announce(self.diagnostics_)
         return self
 
     def predict(self, W: Any, *, error_free: bool = False) -> Array:
         """The response for new curves: (n,), or (n, L_response)."""
         check_is_fitted(self, "coef_")
-        curves = layout.on_fitted_grid(W, self)
+        curves = self.layout_.placed(as_curve_covariates(W), type(self).__name__)[SOLE]
         return self._apply_slope(curves) if error_free else self._predict_noisy(curves)
 
-    def score(self, W: Any, y: Any) -> float:
+    def score(self, W: Any, y: Any, sample_weight: Any = None) -> float:
         """R² of the prediction, pooled over the grid of a curve response."""
-        predicted = self.predict(W)
-        response = as_response(y, layout.on_fitted_grid(W, self))
-        return layout.score_prediction(response, predicted, self)
+        study = as_study(W, y, sample_weight=sample_weight)
+        predicted, observed = self.predict(study.curves), response_values(study.response)
+        self.layout_.check_response(study.response)
+        rows, template = answered_rows(observed), self.layout_.response
+        weights = None if study.weights is None else study.weights[rows]
+        quadrature = None if template is None else template.weights
+        return pooled_r2(observed[rows], predicted[rows], weights, quadrature)
 
     def _predict_noisy(self, curves: Curves) -> Array:
         return self._apply_slope(curves)
@@ -80,9 +93,11 @@ class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
     def _usable(self, values: Array, complete: bool = False) -> Array:
         refuse_infinities(values)
         if (complete or not self._accepts_missing) and np.isnan(values).any():
-            raise ValueError(
-                f"{type(self).__name__} needs complete curves here, and {np.isnan(values).sum()} "
-                "values are missing (NaN). CalibratedRegression handles missing values."
+            raise refusal(
+                "baseline_with_gaps",
+                "{name:" + type(self).__name__ + "} needs complete curves here, and {count} values "
+                "are missing ({name:NaN}). {name:CalibratedRegression} handles missing values.",
+                count=np.isnan(values).sum(),
             )
         return values
 

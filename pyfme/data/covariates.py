@@ -8,6 +8,7 @@ import pandas as pd
 from pandas.api import types
 
 from pyfme._common import Array
+from pyfme.messages import Listing, listed, refusal
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,13 @@ class Coding:
             for name in ([column] if levels is None else [f"{column}[{x}]" for x in levels[1:]])
         ]
 
+    @property
+    def places(self) -> dict[str, Array]:
+        """Where each column, and each coded name, stands among `names`."""
+        ends = np.cumsum([0, *(1 if each is None else len(each) - 1 for each in self.levels)])
+        whole = dict(zip(self.columns, map(np.arange, ends, ends[1:]), strict=False))
+        return whole | {name: np.array([place]) for place, name in enumerate(self.names)}
+
     def numbers(self, table: pd.DataFrame | None, n: int) -> Array:
         """(n, q), in the order of `names`."""
         table = self._matched(table)
@@ -41,10 +49,14 @@ class Coding:
         for name, levels in zip(self.columns, self.levels, strict=True):
             column = table[name]
             if (missing := np.flatnonzero(column.isna())).size:
-                raise ValueError(
-                    f"The covariate {name!r} is missing for {missing.size} subjects, first for "
-                    f"{column.index[missing[0]]!r}. Missing covariates are not supported: leave "
-                    "those subjects out, or impute the values first."
+                raise refusal(
+                    "missing_covariate",
+                    "The covariate {covariate!r} is missing for {count} subjects: {subjects}. "
+                    "Missing covariates are not supported: leave those subjects out, or impute "
+                    "the values first.",
+                    covariate=name,
+                    count=missing.size,
+                    subjects=Listing(column.index[missing].tolist()),
                 )
             coded.append(_numeric(column) if levels is None else _indicators(column, levels))
         return np.hstack(coded)
@@ -58,9 +70,12 @@ class Coding:
         if given == unnamed and not set(self.columns) <= set(given):
             given = list(self.columns)
         if absent := [name for name in self.columns if name not in given]:
-            raise ValueError(
-                f"The model was fitted with the covariates {list(self.columns)}, and {absent} are "
-                "not here. Pass them all as covariates=."
+            raise refusal(
+                "absent_covariates",
+                "The model was fitted with the covariates {covariates:20}, and lacks {absent:20} "
+                "here. Pass them all as {option:covariates}.",
+                covariates=Listing(self.columns),
+                absent=Listing(absent),
             )
         return table.set_axis(given, axis=1)
 
@@ -72,17 +87,23 @@ def _levels(column: pd.Series, name: str) -> tuple[Any, ...] | None:
     elif types.is_numeric_dtype(column):
         return None
     elif not all(isinstance(value, str) for value in column):
-        raise ValueError(
-            f"The covariate {name!r} holds dates, or mixes text with numbers. Convert it to "
-            "numbers, or to categories with astype('category')."
+        raise refusal(
+            "mixed_covariate",
+            "The covariate {covariate!r} holds dates, or mixes text with numbers. Convert it to "
+            "numbers, or to categories with {name:astype('category')}.",
+            covariate=name,
         )
     else:
         levels = sorted(set(column))
         numeric = pd.to_numeric(pd.Series(levels).str.replace(",", "."), errors="coerce").notna()
         if numeric.sum() > 5 and numeric.mean() > 0.5:
-            raise ValueError(
-                f"The covariate {name!r} holds numbers as text, such as {levels[0]!r}. Convert it "
-                "with pandas.to_numeric, or if they are categories with astype('category')."
+            raise refusal(
+                "numbers_as_text",
+                "The covariate {covariate!r} holds numbers as text, such as {value!r}. Convert it "
+                "with {name:pandas.to_numeric}, or if they are categories with "
+                "{name:astype('category')}.",
+                covariate=name,
+                value=levels[0],
             )
     if len(levels) < 2:
         raise ValueError(f"The covariate {name!r} is the same for every subject. Leave it out.")
@@ -101,8 +122,9 @@ def _numeric(column: pd.Series) -> Array:
 def _indicators(column: pd.Series, levels: tuple[Any, ...]) -> Array:
     codes = pd.Index(levels, dtype=object).get_indexer(pd.Index(column.astype(object)))
     if (codes < 0).any():
+        unseen = listed([column.iloc[np.argmin(codes)]])
         raise ValueError(
-            f"The covariate {column.name!r} has the category {column.iloc[np.argmin(codes)]!r}, "
+            f"The covariate {column.name!r} has the category {unseen}, "
             f"which the fit has not seen. Its categories are {list(levels)}."
         )
     return (codes[:, None] == np.arange(1, len(levels))).astype(float)
@@ -111,10 +133,13 @@ def _indicators(column: pd.Series, levels: tuple[Any, ...]) -> Array:
 def standardisation(numbers: Array, names: list[str]) -> tuple[Array, Array]:
     """The mean and scale of coded covariates, none of which may follow from the others."""
     if len(numbers) < len(names) + 4:
-        raise ValueError(
-            f"Found {len(numbers)} sample(s) with a response, too few for a slope and "
-            f"{len(names)} covariate columns. Pass more subjects, or fewer covariates; a column "
-            "of subject names belongs in the index."
+        raise refusal(
+            "too_few_for_covariates",
+            "Found {count} sample(s) with a response, too few for a slope and {columns} covariate "
+            "columns. Pass more subjects, or fewer covariates; a column of subject names is no "
+            "covariate.",
+            count=len(numbers),
+            columns=len(names),
         )
     mean, scale = numbers.mean(axis=0), numbers.std(axis=0)
     for name, constant in zip(names, scale <= 1e-13 * np.abs(mean), strict=True):

@@ -1,4 +1,4 @@
-"""Curves, response and covariates, checked against each other and lined up by subject."""
+"""Curves, a response and all else that is known of the subjects, lined up by subject."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -12,54 +12,99 @@ from pyfme.curves.blocks import is_dask
 from pyfme.curves.checks import as_numbers
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import entries, is_default
+from pyfme.data.curve_set import CurveSet, as_curve_covariates, leading
 from pyfme.data.matching import Part, in_order_of
+from pyfme.data.responses import Response, survival_table
 from pyfme.io.coercion import as_curves, from_foreign, holds_curves
+from pyfme.messages import refusal
 
 
 @dataclass(frozen=True)
 class Study:
-    """Row i of each part is the same subject.
+    """Row i of each part is the same subject, or with `clusters` the same trial.
 
-    The response is a Series for one value a subject, of any type, and otherwise Curves.
+    `clusters` are codes from 0. `weights` are sampling weights, on the user's scale.
     """
 
-    curves: Curves
-    response: pd.Series | Curves
-    covariates: pd.DataFrame | None
+    curves: Any
+    response: Any = None
+    covariates: pd.DataFrame | None = None
+    clusters: Array | None = None
+    weights: Array | None = None
+    exposure: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.curves)
 
     def take(self, rows: Array) -> "Study":
-        response = self.response
-        return Study(
-            self.curves[rows],
-            response[rows] if isinstance(response, Curves) else response.iloc[rows],
-            None if self.covariates is None else self.covariates.iloc[rows],
-        )
+        parts = vars(self).values()
+        return Study(*(x if x is None else getattr(x, "iloc", x)[rows] for x in parts))
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """The parts that are present beside curves and response, as arguments of `fit`."""
+        names = ("covariates", "groups", "sample_weight", "exposure")
+        parts = (self.covariates, self.clusters, self.weights, self.exposure)
+        return {name: part for name, part in zip(names, parts, strict=True) if part is not None}
+
+    @property
+    def predictors(self) -> dict[str, Any]:
+        """Those of them that `predict` takes."""
+        return {k: part for k, part in self.keywords.items() if k in ("covariates", "exposure")}
 
 
-def as_study(W: Any, y: Any, covariates: Any = None) -> Study:
-    curves = as_curves(W)
-    if covariates is None:
-        return Study(curves, as_response(y, curves), None)
-    parts = {"response": _response(y), "covariates": _table(covariates)}
-    return Study(curves, *in_order_of(curves, parts))
+def as_study(
+    W: Any,
+    y: Any,
+    covariates: Any = None,
+    groups: Any = None,
+    sample_weight: Any = None,
+    exposure: Any = None,
+) -> Study:
+    if y is None:
+        raise ValueError("This estimator requires y to be passed, but the target y is None.")
+    return line_up(W, y, covariates, groups, sample_weight, exposure)
 
 
-def as_response(y: Any, curves: Curves) -> pd.Series | Curves:
+def line_up(
+    W: Any,
+    y: Any = None,
+    covariates: Any = None,
+    groups: Any = None,
+    sample_weight: Any = None,
+    exposure: Any = None,
+) -> Study:
+    """As `as_study`, but there need be no response."""
+    curves = as_curve_covariates(W)
+    parts = {} if y is None else {"response": _response(y)}
+    parts |= {} if covariates is None else {"covariates": _table(covariates)}
+    vectors = {"groups": groups, "weights": sample_weight, "exposure": exposure}
+    parts |= {what: _vector(each, what) for what, each in vectors.items() if each is not None}
+    found = dict(zip(parts, in_order_of(leading(curves), parts), strict=True))
+    return Study(
+        curves,
+        found.get("response"),
+        found.get("covariates"),
+        None if groups is None else _clusters(found["groups"]),
+        None if sample_weight is None else _weights(found["weights"]),
+        None if exposure is None else _exposure(found["exposure"]),
+    )
+
+
+def as_response(y: Any, curves: Curves) -> Response:
     """The response, in the order of `curves`."""
-    return in_order_of(curves, {"response": _response(y)})[0]
+    return as_study(curves, y).response
 
 
 def as_covariates(covariates: Any, curves: Curves) -> pd.DataFrame | None:
     """The covariates, in the order of `curves`. Columns without names are x0, x1, …."""
-    if covariates is None:
-        return None
-    return in_order_of(curves, {"covariates": _table(covariates)})[0]
+    return line_up(curves, covariates=covariates).covariates
 
 
 def _response(y: Any) -> Part:
-    if y is None:
-        raise ValueError("This estimator requires y to be passed, but the target y is None.")
     y = from_foreign(y)
+    if (table := survival_table(y)) is not None:
+        return Part.of(table) if isinstance(y, pd.DataFrame) else Part(table)
     if isinstance(y, pd.DataFrame) and y.shape[1] == 1:
         y = y.iloc[:, 0]
     if isinstance(y, Mapping) and "Ly" not in y and not holds_curves(y):
@@ -81,13 +126,18 @@ def _response(y: Any) -> Part:
 
 def _table(covariates: Any) -> Part:
     data = from_foreign(covariates)
-    if isinstance(data, Curves):
-        data = data.to_frame()
+    pieces = list(data.values()) if isinstance(data, Mapping) else [data]
+    if any(isinstance(piece, Curves | CurveSet) for piece in pieces):
+        raise refusal(
+            "curves_as_covariates",
+            "The covariates hold curves, whose points would be taken as free of error. Pass "
+            "several curves together, as in fit({{'hip': W1, 'knee': W2}}, y); or, if the points "
+            "are meant as plain numbers, pass curves.to_frame().",
+        )
     if np.isscalar(data) or len(getattr(data, "shape", ())) > 2:
         raise ValueError(
             "The covariates must be a table with one row a subject, such as frame[['age', 'sex']]."
         )
-    pieces = list(data.values()) if isinstance(data, Mapping) else [data]
     series = [piece for piece in pieces if isinstance(piece, pd.Series | pd.DataFrame)]
     if not all(piece.index.equals(series[0].index) for piece in series):
         raise ValueError("The covariates have different indexes. Join them into one DataFrame.")
@@ -98,9 +148,47 @@ def _table(covariates: Any) -> Part:
     return Part.of(table) if series or named_rows else Part(table)
 
 
-def response_values(response: pd.Series | Curves) -> Array:
-    """A numeric response as (n,) or (n, L_response) floats; an all-NaN row has no response."""
-    values = np.array(as_numbers(response, "response"), dtype=float)
-    if np.isinf(values).any():
-        raise ValueError("The response holds infinite values. Correct them, or mark them NaN.")
-    return values
+def _vector(data: Any, what: str) -> Part:
+    data = from_foreign(data)
+    if isinstance(data, pd.DataFrame) and data.shape[1] == 1:
+        data = data.iloc[:, 0]
+    if isinstance(data, Mapping):
+        data = pd.Series(data).rename_axis("subject")
+    if isinstance(data, pd.Series):
+        return Part.of(data)
+    values = np.asarray(data, dtype=object if isinstance(data, list | tuple) else None)
+    if values.ndim != 1:
+        raise ValueError(f"The {what} have shape {values.shape}. Give one value for each curve.")
+    return Part(pd.Series(values).infer_objects())
+
+
+def _clusters(groups: pd.Series) -> Array:
+    codes = pd.factorize(groups)[0]
+    _refuse_rows(codes < 0, "The groups have no value", "Name the cluster of every row.")
+    return codes
+
+
+def _weights(given: pd.Series) -> Array:
+    weights = np.array(as_numbers(given, "weights"), dtype=float)
+    remedy = "Sampling weights are 0 or more; 0 leaves a subject out."
+    _refuse_rows(~np.isfinite(weights), "The weights are missing or infinite", remedy)
+    _refuse_rows(weights < 0, "The weights are negative", remedy)
+    if not weights.any():
+        raise ValueError("The weights are all zero, so no subject counts. Give some a weight.")
+    return weights
+
+
+def _exposure(given: pd.Series) -> Array:
+    exposure = np.array(as_numbers(given, "exposure"), dtype=float)
+    _refuse_rows(
+        ~(np.isfinite(exposure) & (exposure > 0)),
+        "The exposure is missing, zero or negative",
+        "Give the time or size at risk itself, not its logarithm, and leave out those with none.",
+    )
+    return exposure
+
+
+def _refuse_rows(wrong: Array, fault: str, remedy: str) -> None:
+    if wrong.any():
+        template = fault + " in {count} row(s), first in row {index:{row}}. " + remedy
+        raise refusal("bad_rows", template, count=wrong.sum(), row=np.argmax(wrong))

@@ -1,1 +1,1 @@
-"""The scikit-learn classes. They join the input, separation and slope layers."""
+"""The scikit-learn classes. They join the other layers, and hold one `Fit`."""

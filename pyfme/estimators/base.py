@@ -1,16 +1,19 @@
-"""The parameters that all four estimators share."""
+"""The parameters and attributes that estimators share."""
 
-import warnings
+from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, clone
 from sklearn.utils import check_random_state
+from sklearn.utils.validation import has_fit_parameter
 
-from pyfme._common import FitWarning
-from pyfme.curves.container import Curves
+from pyfme.data.curve_set import SOLE, sole
+from pyfme.data.layout import Layout
+from pyfme.data.study import Study
 from pyfme.estimators.storage import Stored
+from pyfme.messages import Diagnostic, refusal
 from pyfme.separation.methods import Settings
 from pyfme.separation.rank_rules import EssentialRank, RankRule, SubgridRank
 
@@ -31,36 +34,21 @@ class SeparatingEstimator(Stored, BaseEstimator):
         self.bandwidth = bandwidth
         self.random_state = random_state
 
-    def _settings(self) -> Settings:
+    def _settings(self, curves: Iterable[str] = (SOLE,)) -> dict[str, Settings]:
+        """For each of these curves."""
         if not isinstance(self.method, str) or self.method not in _METHODS:
             raise ValueError(f"method must be 'likelihood' or 'completion', got {self.method!r}.")
-        return Settings(self.method, self._rank(), self._bandwidth(), seed_of(self.random_state))
-
-    def _rank(self) -> int | RankRule | None:
-        rank: Any = self.rank
-        if isinstance(rank, str) and rank in _RULES:
-            return _RULES[rank]
-        if isinstance(rank, RankRule):
-            return rank
-        if isinstance(rank, Integral) and not isinstance(rank, bool) and int(rank) >= 1:
-            return int(rank)
-        raise ValueError(
-            "rank must be a whole number of 1 or more, 'auto', 'subgrid', 'essential', or a "
-            f"SubgridRank or EssentialRank; got {rank!r}."
-        )
-
-    def _bandwidth(self) -> float | None:
-        return None if str(self.bandwidth) == "auto" else checked_bandwidth(self.bandwidth)
-
-    def _forget_fit(self) -> None:
-        """So that a fit that fails does not leave the results of an earlier one."""
-        for name in [name for name in vars(self) if name.endswith("_") or name == "_cache"]:
-            delattr(self, name)
-
-    def _report(self, curves: Curves, found: tuple[str, ...]) -> None:
-        self.warnings_ = [*_unmeasured_domain(curves), *found]
-        for message in self.warnings_:
-            warnings.warn(message, FitWarning, stacklevel=3)
+        seed, names = seed_of(self.random_state), list(curves)
+        ranks, widths = _by_curve(self.rank, names), _by_curve(self.bandwidth, names)
+        return {
+            name: Settings(
+                self.method,
+                _checked_rank(ranks[name]),
+                None if str(widths[name]) == "auto" else checked_bandwidth(widths[name]),
+                seed,
+            )
+            for name in names
+        }
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -68,15 +56,64 @@ class SeparatingEstimator(Stored, BaseEstimator):
         return tags
 
 
-def _unmeasured_domain(curves: Curves) -> list[str]:
-    (start, end), (first, last) = curves.domain, curves.grid[[0, -1]]
-    if (end - start) - (last - first) <= max(2 * np.diff(curves.grid).max(), 0.2 * (end - start)):
-        return []
-    return [
-        f"The grid covers only {first:g} to {last:g} of the domain, {start:g} to {end:g}. The end "
-        "points stand for all the rest in every integral, which changes the slope there. If that "
-        "is not meant, give the domain in the grid's units, or leave it out."
-    ]
+def forget_fit(estimator: Any) -> None:
+    """So that a fit that fails does not leave the results of an earlier one."""
+    for name in [name for name in vars(estimator) if name.endswith("_")]:
+        delattr(estimator, name)
+
+
+def describe(estimator: Any, layout: Layout, diagnostics: Iterable[Diagnostic]) -> None:
+    """Set what every fitted estimator shows: where its curves live, and what it has to say."""
+    estimator.layout_, estimator.diagnostics_ = layout, list(diagnostics)
+    estimator.warnings_ = [x.message for x in estimator.diagnostics_ if x.level == "warning"]
+    for name in ("grid", "domain", "periodic"):
+        setattr(
+            estimator, f"{name}_", sole({k: getattr(x, name) for k, x in layout.curves.items()})
+        )
+    if not layout.several:
+        estimator.n_features_in_ = layout.curves[SOLE].shape[1]
+        if (names := layout.curves[SOLE].column_names) is not None:
+            estimator.feature_names_in_ = np.array(names, dtype=object)
+    if hasattr(estimator, "predict"):
+        response = layout.response
+        estimator.response_grid_ = None if response is None else response.grid
+        estimator.response_domain_ = None if response is None else response.domain
+
+
+def fit_clone(estimator: Any, study: Study) -> Any:
+    """Clusters leave an estimate as it is, so an estimator need not take them."""
+    fresh, given = clone(estimator), study.keywords
+    taken = {name: part for name, part in given.items() if has_fit_parameter(fresh, name)}
+    if refused := sorted(set(given) - set(taken) - {"groups"}):
+        raise refusal(
+            "argument_not_taken",
+            "{name:" + type(fresh).__name__ + "} takes no {argument}. Leave that out.",
+            argument=refused[0],
+        )
+    return fresh.fit(study.curves, study.response, **taken)
+
+
+def _by_curve(given: Any, names: list[str]) -> dict[str, Any]:
+    if not isinstance(given, Mapping):
+        return dict.fromkeys(names, given)
+    if not set(given) <= set(names):
+        raise ValueError(f"{given!r} has settings for curves that this fit lacks. Name them alike.")
+    return dict.fromkeys(names, "auto") | dict(given)
+
+
+def _checked_rank(rank: Any) -> int | RankRule | None:
+    if isinstance(rank, str) and rank in _RULES:
+        return _RULES[rank]
+    if isinstance(rank, RankRule):
+        return rank
+    if isinstance(rank, Integral) and not isinstance(rank, bool) and int(rank) >= 1:
+        return int(rank)
+    raise refusal(
+        "bad_rank",
+        "rank must be a whole number of 1 or more, 'auto', 'subgrid', 'essential', or "
+        "{name:a SubgridRank or EssentialRank}; got {given}.",
+        given=repr(rank),
+    )
 
 
 def checked_bandwidth(bandwidth: Any) -> float:

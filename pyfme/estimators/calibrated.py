@@ -1,134 +1,176 @@
-"""What the three regressions share: fitting and prediction."""
+"""What all calibrated regressions share: fitting and prediction."""
 
-from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.utils.validation import check_is_fitted
 
-from pyfme._common import Array, require_memory
+from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.data.covariates import Coding, standardisation
-from pyfme.data.study import as_covariates, as_study
-from pyfme.estimators import layout
-from pyfme.estimators.inference import Inference
-from pyfme.estimators.separation import CovarianceSeparation, separate_curves
+from pyfme.data.curve_set import by_name, only_curve, sole
+from pyfme.data.door import cautions
+from pyfme.data.responses import answered_rows
+from pyfme.data.study import Study, as_study, line_up
+from pyfme.estimators.base import describe, forget_fit
+from pyfme.estimators.results import Results
+from pyfme.estimators.routing import refuse_blind_scoring, requests
+from pyfme.estimators.separation import CovarianceSeparation
+from pyfme.inference.intervals import prediction_table
+from pyfme.messages import announce, refusal
+from pyfme.outcome.families import Family, with_offset
+from pyfme.outcome.fit import Fit
+from pyfme.outcome.fitting import fit_study
 from pyfme.separation.methods import Settings
-from pyfme.separation.moments import Sample
-from pyfme.separation.scores import Scores, calibrated_scores, exact_scores
-from pyfme.slopes.coefficients import Origin
-from pyfme.slopes.fitting import Design, Regression, regress, regress_on_components
-from pyfme.slopes.response import as_outcome
+from pyfme.separation.rank_rules import RankRule
+
+_SLOPE_PRIORS = ("auto", "components", "smooth")
 
 
-class CalibratedModel(Inference, ABC):
-    _kind: ClassVar[str]
-    # Set by the bootstrap, to repeat a fit whose signal had been widened.
-    _always_principal = False
+class CalibratedModel(Results):
+    family: ClassVar[Family]
+    # What a fit of format 1 had.
+    slope_prior = "auto"
+    _sources = ("fit_",)
+    __metadata_request__fit = requests("covariates", "groups", "sample_weight")
+    __metadata_request__score = __metadata_request__fit
 
-    @abstractmethod
-    def _read_response(self, response: pd.Series | Curves) -> Array:
-        """The response as numbers, (n,) or (n, L_response), with NaN where there is none."""
+    def __init__(
+        self,
+        method: str = "likelihood",
+        rank: int | str | RankRule = "auto",
+        bandwidth: float | str = "auto",
+        random_state: Any = 0,
+        slope_prior: str = "auto",
+    ) -> None:
+        super().__init__(method, rank, bandwidth, random_state)
+        self.slope_prior = slope_prior
 
-    def _expected(self, linear: Array) -> Array:
-        """The expected response, from the linear predictor."""
-        return linear
-
-    def fit(self, W: Any, y: Any, covariates: Any = None) -> Self:
+    def fit(
+        self, W: Any, y: Any, covariates: Any = None, groups: Any = None, sample_weight: Any = None
+    ) -> Self:
         """Fit the model.
 
         Parameters
         ----------
-        W : curves
-            One a row. NaN marks a missing value.
+        W : curves, or a dict or `CurveSet` of several
+            One subject a row. NaN marks a missing value.
         y : array of shape (n,), or curves
             Subjects without a response count in the separation, but not in the regression.
         covariates : array of shape (n, q) or DataFrame, optional
             Measured without error. Text and categories are coded against their first level.
+        groups : array of shape (n,), optional
+            The cluster of each row, such as the person of a trial. Limits and tests go by cluster.
+        sample_weight : array of shape (n,), optional
+            Sampling weights, on any scale.
         """
-        self._forget_fit()
-        settings, study = self._settings(), as_study(W, y, covariates)
-        curves, response = study.curves, self._read_response(study.response)
-        rows = np.flatnonzero(layout.answered_rows(response))
-        if len(rows) > 1 and not np.ptp(response[rows], axis=0).any():
-            raise ValueError(
-                f"The response is the same for all {len(rows)} subjects, so there is nothing to "
-                "explain. Check that the right column was passed."
-            )
-        table = None if study.covariates is None else study.covariates.iloc[rows]
-        self._coding = Coding.of(table)
-        numbers = self._coding.numbers(table, len(rows))
-        mean, scale = standardisation(numbers, self._coding.names)
-        weights = study.response.weights if isinstance(study.response, Curves) else None
-        outcome = as_outcome(response[rows], weights)
-        design = Design(self._kind, rows, _with_constant(numbers, mean, scale), outcome)
-        fit = self._regress(curves, design, settings)
+        forget_fit(self)
+        return self._fit_study(as_study(W, y, covariates, groups, sample_weight))
 
-        self._design, self._slope, self._seed = design, fit.slope, settings.seed
-        self._widened = fit.widened
-        weighted_mean = fit.separation.mean * curves.weights
-        self._origin = Origin(weighted_mean, outcome.mean, outcome.functions, mean, scale)
-        layout.describe_grid(self, curves)
-        layout.describe_response(self, study.response)
-        self._publish(fit, curves)
-        scores = fit.scores
-        if fit.separation.for_slope is not None:
-            scores = calibrated_scores(curves.values, fit.separation).take(rows)
-        fitted = self._expected(self._apply(scores, design.fixed))
-        self._r2 = layout.pooled_r2(response[rows], fitted, weights)
-        self._report(curves, fit.warnings)
+    def _fit_study(self, study: Study) -> Self:
+        if not self.family.takes_several_curves and len(by_name(study.curves)) > 1:
+            only_curve(study.curves, type(self).__name__)
+        settings = self._settings(by_name(study.curves))
+        refuse_blind_scoring(list(study.predictors))
+        prior = self._slope_prior(list(settings.values()))
+        self.adopt(fit_study(study, self.family, settings, prior, cautions(study)))
+        announce(self.fit_.diagnostics, stacklevel=4)
         return self
 
-    def _regress(self, curves: Curves, design: Design, settings: Settings) -> Regression:
-        if settings.method == "completion" and self._kind == "quadratic" and self._coding.names:
-            raise ValueError(
-                "The paper's quadratic estimator takes no covariates. Use method='likelihood'."
+    def _slope_prior(self, settings: list[Settings]) -> str:
+        prior = self.slope_prior
+        if not isinstance(prior, str) or prior not in _SLOPE_PRIORS:
+            raise ValueError(f"slope_prior must be one of {_SLOPE_PRIORS}, got {prior!r}.")
+        if self.method == "completion" and prior == "smooth":
+            raise refusal(
+                "paper_has_no_prior",
+                "The paper's estimator has no prior on the slope. Leave {option:slope_prior} out, "
+                "or use {option:method='likelihood'}.",
             )
-        separation = separate_curves(curves, settings)
-        if len(design.rows) < (needed := separation.rank + design.fixed.shape[1] + 1):
-            raise ValueError(
-                f"Found {len(design.rows)} sample(s) with a response; rank {separation.rank} and "
-                f"{design.fixed.shape[1] - 1} covariate columns need {needed}. Lower the rank."
-            )
-        sample = Sample.of_fit(curves.values, separation)
-        if self._always_principal:
-            return regress_on_components(separation, sample, design)
-        return regress(separation, sample, design, settings)
+        fixed = all(each.rank is not None for each in settings)
+        return "components" if self.method == "completion" or (fixed and prior == "auto") else prior
 
-    def _publish(self, fit: Regression, curves: Curves) -> None:
-        separation = CovarianceSeparation(self.method, self.rank, self.bandwidth, self.random_state)
-        separation._adopt(fit.separation, curves)
-        self.separation_ = separation
-        self.rank_, self.bandwidth_ = separation.rank_, separation.bandwidth_
-        self.n_missing_response_ = len(curves) - len(self._design.rows)
-        self.covariate_names_ = self._coding.names
-        found = self._coefficients()
-        require_memory(
-            np.prod(found["coef"].shape, dtype=float), "The slope", "Use a coarser grid."
-        )
-        scalars = self._shaped(found["scalars"].at())
+    def adopt(self, fit: Fit) -> Self:
+        """Hold a fit that was made with this estimator's settings."""
+        self.fit_ = fit
+        self._publish()
+        return self
+
+    def _publish(self) -> None:
+        fit, signals = self.fit_, self.fit_.model.signals
+        describe(self, fit.layout, fit.diagnostics)
+        separations = {}
+        for name, measured in fit.model.measured.items():
+            own = (
+                x.get(name, "auto") if isinstance(x, dict) else x
+                for x in (self.rank, self.bandwidth)
+            )
+            separation = CovarianceSeparation(self.method, *own)
+            separation.random_state = self.random_state
+            separations[name] = separation.adopt(measured, measured.diagnostics)
+        self.separation_ = sole(separations)
+        self.rank_ = sole({name: signal.rank for name, signal in signals.items()})
+        self.bandwidth_ = sole({name: signal.bandwidth for name, signal in signals.items()})
+        self.coef_ = sole({name: fit.shaped(slope).copy() for name, slope in fit.slopes.items()})
+        scalars = fit.shaped(fit.scalars).copy()
         self.intercept_ = float(scalars[0]) if scalars.ndim == 1 else scalars[:, 0]
-        self.covariate_coef_ = scalars[..., 1:]
-        self.coef_ = self._shaped(found["coef"].at())
+        self.covariate_coef_, self.covariate_names_ = scalars[..., 1:], fit.coding.names
+        self.n_missing_response_ = fit.n_missing_response
 
-    def _linear_predictor(self, W: Any, covariates: Any, error_free: bool) -> Array:
-        check_is_fitted(self, "coef_")
+    def _new(
+        self, W: Any, covariates: Any, exposure: Any
+    ) -> tuple[dict[str, Curves], Array, Array | None]:
+        """New subjects' curves, fixed columns and offset."""
+        fit = self._fit
         if isinstance(covariates, bool):
             raise ValueError("The second argument is covariates. Write error_free=True by name.")
-        curves, origin = layout.on_fitted_grid(W, self), self._origin
-        numbers = self._coding.numbers(as_covariates(covariates, curves), len(curves))
-        score = exact_scores if error_free else calibrated_scores
-        scores = score(curves.values, self.separation_._separation)
-        return self._apply(
-            scores, _with_constant(numbers, origin.covariate_mean, origin.covariate_scale)
-        )
+        study = line_up(W, covariates=covariates, exposure=exposure)
+        curves = fit.layout.placed(study.curves, type(self).__name__)
+        fixed = fit.origin.fixed(fit.coding.numbers(study.covariates, len(study)))
+        return curves, fixed, None if study.exposure is None else np.log(study.exposure)
 
-    def _apply(self, scores: Scores, fixed: Array) -> Array:
-        outcome, origin = self._slope.predict(scores, fixed), self._origin
-        predicted = origin.response_mean + outcome @ origin.response_functions
-        return predicted[:, 0] if self.response_grid_ is None else predicted
+    def _predict(
+        self, W: Any, covariates: Any, error_free: bool, exposure: Any = None
+    ) -> tuple[Array, Array]:
+        """The linear predictor, and the expected response."""
+        (curves, fixed, offset), fit = self._new(W, covariates, exposure), self._fit
+        linear, unknown = fit.predict(curves, fixed, error_free)
+        linear = with_offset(linear, offset)
+        return fit.shaped(linear, 1), fit.shaped(fit.family.expected(linear, unknown), 1)
 
+    def prediction_table(
+        self,
+        W: Any,
+        covariates: Any = None,
+        *,
+        level: float = 0.95,
+        error_free: bool = False,
+        exposure: Any = None,
+    ) -> pd.DataFrame:
+        """Predictions with their uncertainty, a row a subject, or a point of a response curve.
 
-def _with_constant(numbers: Array, mean: Array, scale: Array) -> Array:
-    return np.column_stack([np.ones(len(numbers)), (numbers - mean) / scale])
+        `estimate` is the expected response, with its `std_error`, `lower` and `upper`. For a
+        number or a curve, `prediction_lower` and `prediction_upper` hold the response itself, if
+        its noise is normal and alike for all. Other models have `link` and `link_std_error`.
+        """
+        if exposure is not None and not self.family.takes_exposure:
+            raise ValueError("Only a Poisson model takes an exposure. Leave it out.")
+        new = self._new(W, covariates, exposure)
+        return prediction_table(self._fit, *new, level, error_free)
+
+    def score(
+        self, W: Any, y: Any, covariates: Any = None, sample_weight: Any = None, groups: Any = None
+    ) -> float:
+        """R², pooled over a response curve; for survival times, concordance.
+
+        `groups` does not change it, and is taken so that searches can pass it to both methods.
+        """
+        return self._score(as_study(W, y, covariates, None, sample_weight))
+
+    def _score(self, study: Study) -> float:
+        expected = self._predict(study.curves, study.covariates, False, study.exposure)[1]
+        observed, layout = self.family.read(study.response, None)[0], self._fit.layout
+        layout.check_response(study.response)
+        rows = answered_rows(observed)
+        weights = None if study.weights is None else study.weights[rows]
+        quadrature = None if layout.response is None else layout.response.weights
+        return self.family.score(observed[rows], expected[rows], weights, quadrature)

@@ -14,11 +14,11 @@ from sklearn.model_selection import KFold, StratifiedKFold
 
 from pyfme._common import Array, FitWarning
 from pyfme.curves.container import Curves
-from pyfme.data.study import Study, as_study, response_values
-from pyfme.estimators.base import seed_of
-from pyfme.estimators.layout import answered_rows, pooled_r2
-from pyfme.estimators.logistic import binary_values
-from pyfme.estimators.resampling import covariates_for, fit_clone
+from pyfme.data.responses import answered_rows
+from pyfme.data.study import Study, as_study
+from pyfme.estimators.base import fit_clone, seed_of
+from pyfme.messages import diagnostic_of
+from pyfme.outcome.families import Binomial, Family, Gaussian
 
 
 def compare(
@@ -30,6 +30,9 @@ def compare(
     cv: Any = 5,
     n_jobs: int | None = None,
     random_state: Any = 0,
+    groups: Any = None,
+    sample_weight: Any = None,
+    exposure: Any = None,
 ) -> pd.DataFrame:
     """Cross-validate several estimators on the same folds.
 
@@ -37,8 +40,8 @@ def compare(
     ----------
     estimators : list, or dict by name
         They are not changed.
-    W, y, covariates
-        As in `fit`.
+    W, y, covariates, groups, sample_weight, exposure
+        As in `fit`. Folds keep clusters whole.
     cv : int or scikit-learn splitter, default 5
         A number gives that many folds, drawn at random.
     n_jobs : int, optional
@@ -50,42 +53,77 @@ def compare(
     DataFrame
         A row an estimator: `r2` in the sample; `cv_r2` and `cv_rmse` of the held-out
         predictions, pooled; and the `rank`, `seconds` and `warnings` of the fit on all subjects.
-        For a binary response, the predictions are probabilities.
+        For a binary response, the predictions are probabilities. Counts have `d2` and `cv_d2`
+        in place of R², and survival times `concordance` and `cv_concordance`.
     """
     if not isinstance(estimators, Mapping):
         estimators = [(" ".join(repr(each).split()), each) for each in estimators]
     named = list(estimators.items() if isinstance(estimators, Mapping) else estimators)
     if not named:
         raise ValueError("There is nothing to compare. Pass a list of estimators.")
-    study, binary = as_study(W, y, covariates), is_classifier(named[0][1])
-    if any(is_classifier(estimator) != binary for _, estimator in named):
-        raise ValueError("Classifiers and regressions cannot be compared. Pass one kind.")
-    observed = binary_values(study.response)[0] if binary else response_values(study.response)
+    study = as_study(W, y, covariates, groups, sample_weight, exposure)
+    families = [_family_of(estimator) for _, estimator in named]
+    if len({each.scale for each in families}) > 1:
+        raise ValueError(
+            "Models for different kinds of response cannot be compared. Pass one kind."
+        )
+    family = families[0]
+    observed = family.read(study.response, None)[0]
     rows, everyone = np.flatnonzero(answered_rows(observed)), np.arange(len(observed))
-    if isinstance(cv, Integral):
-        if not 2 <= int(cv) <= len(rows):
-            raise ValueError(f"cv must be a number of folds from 2 to {len(rows)}, got {cv}.")
-        splitter = StratifiedKFold if binary else KFold
-        cv = splitter(int(cv), shuffle=True, random_state=seed_of(random_state))
     # Subjects without a response help every fit, and are never held out.
     unanswered = np.setdiff1d(everyone, rows)
-    folds = [(np.union1d(rows[a], unanswered), rows[b]) for a, b in cv.split(rows, observed[rows])]
-    held_out = observed[np.concatenate([test for _, test in folds])]
-    weights = study.response.weights if isinstance(study.response, Curves) else None
+    clusters = None if study.clusters is None else study.clusters[rows]
+    splits = _splits(cv, observed[rows], clusters, isinstance(family, Binomial), random_state)
+    folds = [(np.union1d(rows[a], unanswered), rows[b]) for a, b in splits]
+    tested = np.concatenate([test for _, test in folds])
+    quadrature = study.response.weights if isinstance(study.response, Curves) else None
+    measure = {"R²": "r2", "D²": "d2"}.get(family.score_name, family.score_name.lower())
+
+    def weights(some: Array) -> Array | None:
+        return None if study.weights is None else study.weights[some]
 
     table = []
     for _, estimator in named:
         tasks = (delayed(_try)(estimator, study, *fold) for fold in [(everyone, rows), *folds])
         (fitted, facts), *others = Parallel(n_jobs)(tasks)
         predicted = np.concatenate([values for values, _ in others])
-        squares = np.average(np.mean((held_out - predicted) ** 2, axis=0), weights=weights)
         scores = {
-            "r2": pooled_r2(observed[rows], fitted, weights),
-            "cv_r2": pooled_r2(held_out, predicted, weights),
-            "cv_rmse": np.sqrt(squares),
+            measure: family.score(observed[rows], fitted, weights(rows), quadrature),
+            f"cv_{measure}": family.score(observed[tested], predicted, weights(tested), quadrature),
         }
+        if predicted.shape == observed[tested].shape:
+            squares = np.average((observed[tested] - predicted) ** 2, 0, weights(tested))
+            scores["cv_rmse"] = np.sqrt(np.average(squares, weights=quadrature))
         table.append(scores | facts)
-    return pd.DataFrame(table, index=pd.Index([name for name, _ in named], name="estimator"))
+    found = pd.DataFrame(table, index=pd.Index([name for name, _ in named], name="estimator"))
+    # For R, which words the warnings itself.
+    found.attrs["diagnostics"] = found.pop("diagnostics").tolist()
+    return found
+
+
+def _family_of(estimator: Any) -> Family:
+    return getattr(estimator, "family", Binomial() if is_classifier(estimator) else Gaussian())
+
+
+def _splits(
+    cv: Any, observed: Array, clusters: Array | None, stratified: bool, random_state: Any
+) -> list[tuple[Array, Array]]:
+    if not isinstance(cv, Integral):
+        splits = list(cv.split(observed, observed, *([] if clusters is None else [clusters])))
+        if clusters is not None and any(np.isin(clusters[b], clusters[a]).any() for a, b in splits):
+            raise ValueError("This splitter parts clusters. Use GroupKFold, or a number of folds.")
+        return splits
+    units = observed if clusters is None else np.unique(clusters)
+    if not 2 <= int(cv) <= len(units):
+        raise ValueError(f"cv must be a number of folds from 2 to {len(units)}, got {cv}.")
+    splitter = StratifiedKFold if stratified and clusters is None else KFold
+    splits = list(
+        splitter(int(cv), shuffle=True, random_state=seed_of(random_state)).split(units, units)
+    )
+    if clusters is None:
+        return splits
+    held_out = [np.isin(clusters, units[test]) for _, test in splits]
+    return [(np.flatnonzero(~each), np.flatnonzero(each)) for each in held_out]
 
 
 def _try(estimator: Any, study: Study, train: Array, test: Array) -> tuple[Array, dict[str, Any]]:
@@ -94,14 +132,10 @@ def _try(estimator: Any, study: Study, train: Array, test: Array) -> tuple[Array
         start = time.perf_counter()
         fitted = fit_clone(estimator, study.take(train))
         seconds, new = time.perf_counter() - start, study.take(test)
-        extra = covariates_for(estimator, new.covariates)
         if is_classifier(fitted):
-            predicted = fitted.predict_proba(new.curves, **extra)[:, 1]
+            predicted = fitted.predict_proba(new.curves, **new.predictors)[:, 1]
         else:
-            predicted = fitted.predict(new.curves, **extra)
-    messages = " ".join(dict.fromkeys(str(each.message) for each in caught))
-    return predicted, {
-        "rank": getattr(fitted, "rank_", None),
-        "seconds": seconds,
-        "warnings": messages,
-    }
+            predicted = fitted.predict(new.curves, **new.predictors)
+    said = {str(each.message): diagnostic_of(each.message) for each in caught}
+    facts = {"rank": getattr(fitted, "rank_", None), "seconds": seconds, "warnings": " ".join(said)}
+    return predicted, facts | {"diagnostics": list(said.values())}

@@ -2,22 +2,20 @@
 
 from typing import Any
 
-import pandas as pd
 from sklearn.base import RegressorMixin
-from sklearn.utils.validation import check_is_fitted
 
-from pyfme._common import Array, one_thread, require_memory
-from pyfme.curves.container import Curves
-from pyfme.data.study import as_study, response_values
-from pyfme.estimators import layout
+from pyfme._common import Array
 from pyfme.estimators.calibrated import CalibratedModel
+from pyfme.estimators.routing import requests
+from pyfme.inference import hypotheses, tables
+from pyfme.outcome.families import Gaussian
+from pyfme.outcome.quadratic import Quadratic
 from pyfme.separation.mean_zero import HypothesisTest
-from pyfme.slopes.significance import no_quadratic_test
 
 
 class _NumericModel(RegressorMixin, CalibratedModel):
-    def _read_response(self, response: pd.Series | Curves) -> Array:
-        return response_values(response)
+    score = CalibratedModel.score
+    __metadata_request__predict = requests("covariates") | {"error_free": None}
 
     def predict(self, W: Any, covariates: Any = None, *, error_free: bool = False) -> Array:
         """The response for new curves: (n,), or (n, L_response).
@@ -32,23 +30,15 @@ class _NumericModel(RegressorMixin, CalibratedModel):
             True if the curves have no measurement error: the slope is then applied to them
             directly. Otherwise they are calibrated first.
         """
-        return self._linear_predictor(W, covariates, error_free)
-
-    def score(self, W: Any, y: Any, covariates: Any = None) -> float:
-        """R² of the prediction, pooled over the grid of a curve response."""
-        study = as_study(W, y, covariates)
-        predicted = self.predict(study.curves, study.covariates)
-        return layout.score_prediction(study.response, predicted, self)
+        return self._predict(W, covariates, error_free)[1]
 
     def test_no_quadratic(self) -> HypothesisTest:
         """Test that the response is linear in the true curve."""
-        scores, design = self._scores(), self._design
-        with one_thread():
-            return no_quadratic_test(scores, design.fixed, design.outcome.values)
+        return hypotheses.no_quadratic_test(self._fit)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
-        tags.target_tags.multi_output = self._kind == "linear"
+        tags.target_tags.multi_output = isinstance(self, CalibratedRegression)
         # Independent columns, which scikit-learn's checks score on, are not curves.
         tags.regressor_tags.poor_score = True
         return tags
@@ -64,11 +54,15 @@ class CalibratedRegression(_NumericModel):
     method : {"likelihood", "completion"}, default "likelihood"
         "completion" is the paper's estimator.
     rank : int, "auto", "subgrid", "essential", SubgridRank or EssentialRank, default "auto"
-        The number of components of the true curves.
+        The number of components of the true curves. Fixing it puts the slope in their span.
     bandwidth : float or "auto", default "auto"
-        How far the error is correlated, as a fraction of the domain; 0 if it is not.
+        How far the error is correlated, as a fraction of the domain; 0 if it is not. With
+        several curves, `rank` and `bandwidth` may be dicts by name.
     random_state : int, default 0
-        Seeds the paper's subgrids, and the draws behind a band.
+        Seeds the paper's subgrids, and the draws behind a confidence band.
+    slope_prior : {"auto", "components", "smooth"}, default "auto"
+        "components" puts the slope in the span of the signal's components, as the paper does.
+        "smooth" takes it to be any smooth function. "auto" weighs the two by the data.
 
     Attributes
     ----------
@@ -78,13 +72,19 @@ class CalibratedRegression(_NumericModel):
     covariate_names_ : list of str
     rank_, bandwidth_
     separation_ : CovarianceSeparation
+    diagnostics_ : list of Diagnostic
+        All that the fit has to say, each with a code, a sentence and its numbers.
     warnings_ : list of str
+        The sentences of those that ask you to act.
     n_missing_response_ : int
         How many subjects were left out of the regression.
     grid_, domain_, periodic_, response_grid_, response_domain_
+
+    With several curves, `coef_`, `rank_`, `bandwidth_`, `separation_`, `grid_`, `domain_` and
+    `periodic_` are dicts by name.
     """
 
-    _kind = "linear"
+    family = Gaussian()
 
 
 class CalibratedQuadraticRegression(_NumericModel):
@@ -94,19 +94,9 @@ class CalibratedQuadraticRegression(_NumericModel):
     `quadratic_coef_`. X is the curve as given, so adding a mean to it changes `coef_`.
     """
 
-    _kind = "quadratic"
-
-    def _read_response(self, response: pd.Series | Curves) -> Array:
-        if isinstance(response, Curves):
-            raise ValueError(
-                f"The quadratic model takes one number a subject, and the response has shape "
-                f"{response.shape}. For a curve response, use CalibratedRegression."
-            )
-        return response_values(response)
+    family = Quadratic()
 
     @property
     def quadratic_coef_(self) -> Array:
         """(L, L), symmetric. It is formed on request."""
-        check_is_fitted(self, "coef_")
-        require_memory(len(self.grid_) ** 2, "The quadratic kernel", "Use a coarser grid.")
-        return self._coefficients()["quadratic_coef"].at()
+        return tables.estimate_of(self._fit, "quadratic_coef", self._fit.layout.name_of(None))

@@ -1,23 +1,28 @@
 """A bootstrap of subjects, for any estimator."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from numbers import Integral
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from joblib import Parallel, delayed
 from sklearn.base import clone
 from tqdm.auto import tqdm
 
 from pyfme._common import Array, FitWarning, one_thread, require_memory
-from pyfme.curves.container import Curves
-from pyfme.data.study import Study, as_study
-from pyfme.estimators.base import seed_of
+from pyfme.curves.sparse import Observations
+from pyfme.data.curve_set import by_name
+from pyfme.data.study import Study, line_up
+from pyfme.estimators.base import fit_clone, seed_of
 from pyfme.estimators.calibrated import CalibratedModel
-from pyfme.estimators.inference import checked_level
-from pyfme.io.coercion import as_curves
+from pyfme.estimators.separation import CovarianceSeparation
+from pyfme.inference.tables import checked_level
+from pyfme.outcome.families import Family
+from pyfme.outcome.fitting import fit_study
+from pyfme.separation.methods import Settings
 
 _TERMS = ("coef", "intercept", "covariate_coef", "quadratic_coef")
 _SEPARATION_TERMS = ("eigenvalues", "error_variance", "error_share", "mean")
@@ -32,7 +37,7 @@ class Bootstrap:
     estimates : dict of arrays
         By the name of the attribute, without its underscore: "coef", "intercept",
         "covariate_coef", "quadratic_coef"; or for a separation "eigenvalues", "error_variance",
-        "error_share" and "mean".
+        "error_share" and "mean". Of several curves, the slopes are "coef[hip]" and so on.
     samples : dict of arrays
         The same, with a first axis over the resamples.
     n_failed : int
@@ -78,17 +83,20 @@ def bootstrap(
     n_jobs: int | None = None,
     random_state: Any = 0,
     progress: bool = True,
+    groups: Any = None,
+    sample_weight: Any = None,
+    exposure: Any = None,
 ) -> Bootstrap:
     """Refit an estimator on subjects drawn with replacement.
 
-    The rank and the band are chosen once, on the whole sample: a resample repeats subjects, which
-    every rule for choosing them would take for structure.
+    The rank and the error band are chosen once, on the whole sample: a resample repeats subjects,
+    which every rule for choosing them would take for structure.
 
     Parameters
     ----------
     estimator
         Any of this package's or rbridge's; it is not changed.
-    W, y, covariates
+    W, y, covariates, sample_weight, exposure
         As in its `fit`.
     n_resamples : int, default 200
     n_jobs : int, optional
@@ -96,21 +104,28 @@ def bootstrap(
     random_state : int, default 0
     progress : bool, default True
         Whether to show a progress bar.
+    groups : array of shape (n,), optional
+        Clusters, which are drawn whole.
     """
     if not isinstance(n_resamples, Integral) or n_resamples < 2:
         raise ValueError(f"n_resamples must be a whole number of 2 or more, got {n_resamples!r}.")
-    data = as_curves(W) if y is None else as_study(W, y, covariates)
-    curves = data if isinstance(data, Curves) else data.curves
-    remedy = "Use conf_band, which reads the curves in blocks."
-    require_memory(2 * np.prod(curves.shape, dtype=float), "A resample", remedy)
-    fitted = fit_clone(estimator, data)
+    study = line_up(W, y, covariates, groups, sample_weight, exposure)
+    dense = [x for x in by_name(study.curves).values() if not isinstance(x.store, Observations)]
+    size = sum(np.prod(curves.shape, dtype=float) for curves in dense)
+    remedy = "Take the fit's own confidence band, which reads the curves in blocks."
+    require_memory(2 * size, "A resample", remedy)
+    fitted = fit_clone(estimator, study)
     estimates = _terms(fitted)
     needed = 2.0 * n_resamples * sum(values.size for values in estimates.values())
-    require_memory(needed, "Keeping the resamples", "Use fewer, or use conf_band.")
+    require_memory(needed, "Keeping the resamples", "Use fewer, or the fit's own confidence band.")
 
     seeds = np.random.SeedSequence(seed_of(random_state)).spawn(n_resamples)
     held = _with_choices_held(fitted)
-    tasks = (delayed(_refit)(held, data, seed) for seed in seeds)
+    # To priors that can fit any subject, copies would look like a response without noise.
+    by_weight = (
+        isinstance(fitted, CalibratedModel) and fitted.fit_.model.slope_prior != "components"
+    )
+    tasks = (delayed(_refit)(held, study, by_weight, seed) for seed in seeds)
     running = Parallel(n_jobs, return_as="generator")(tasks)
     results = list(tqdm(running, total=n_resamples, desc="Bootstrap", disable=not progress))
     shapes = {name: values.shape for name, values in estimates.items()}
@@ -125,52 +140,54 @@ def bootstrap(
     return Bootstrap(estimates, samples, failed)
 
 
-def fit_clone(estimator: Any, data: Curves | Study) -> Any:
-    fresh = clone(estimator)
-    if getattr(estimator, "_always_principal", False):
-        fresh._always_principal = True
-    if isinstance(data, Curves):
-        return fresh.fit(data)
-    return fresh.fit(data.curves, data.response, **covariates_for(estimator, data.covariates))
-
-
-def covariates_for(estimator: Any, covariates: pd.DataFrame | None) -> dict[str, Any]:
-    if covariates is not None and not isinstance(estimator, CalibratedModel):
-        raise ValueError(f"{type(estimator).__name__} takes no covariates. Leave them out.")
-    return {} if covariates is None else {"covariates": covariates}
-
-
-def _with_choices_held(fitted: Any) -> Any:
-    held = clone(fitted)
-    if "rank" in held.get_params(deep=False) and hasattr(fitted, "rank_"):
-        held.set_params(rank=fitted.rank_)
-    separation = getattr(getattr(fitted, "separation_", fitted), "_separation", None)
-    if separation is not None:
-        binned = separation.binned
-        held.set_params(rank=binned.loadings.shape[1], bandwidth=binned.bandwidth)
-        if separation.method == "principal":
-            held._always_principal = True
-    return held
-
-
 def _terms(fitted: Any) -> dict[str, Array]:
     names = _TERMS if hasattr(fitted, "coef_") else _SEPARATION_TERMS
     found = {name: getattr(fitted, f"{name}_", None) for name in names}
+    if isinstance(slopes := found.get("coef"), dict):
+        found = {f"coef[{name}]": slope for name, slope in slopes.items()} | found | {"coef": None}
     return {name: np.asarray(value) for name, value in found.items() if value is not None}
 
 
+def _with_choices_held(fitted: Any) -> Callable[[Study], Any]:
+    """What fits a resample."""
+    fresh = clone(fitted)
+    if isinstance(fitted, CalibratedModel):
+        model = fitted.fit_.model
+        held = {name: each.held_settings() for name, each in model.measured.items()}
+        return partial(_fit_held, fresh, model.family, held, model.slope_prior)
+    if isinstance(fitted, CovarianceSeparation):
+        settings = fitted.measured_.held_settings()
+        fresh.set_params(rank=settings.rank, bandwidth=settings.bandwidth)
+    elif "rank" in fresh.get_params(deep=False) and hasattr(fitted, "rank_"):
+        fresh.set_params(rank=fitted.rank_)
+    return partial(fit_clone, fresh)
+
+
+def _fit_held(
+    fresh: Any, family: Family, settings: dict[str, Settings], slope_prior: str, study: Study
+) -> Any:
+    return clone(fresh).adopt(fit_study(study, family, settings, slope_prior))
+
+
 def _refit(
-    estimator: Any, data: Curves | Study, seed: np.random.SeedSequence
+    fit: Callable[[Study], Any], study: Study, by_weight: bool, seed: np.random.SeedSequence
 ) -> dict[str, Array] | str:
     """The estimates on one resample, or the reason why there are none."""
-    n = len(data if isinstance(data, Curves) else data.curves)
-    rows = np.sort(np.random.default_rng(seed).integers(n, size=n))
+    units = np.arange(len(study))
+    if study.clusters is not None:
+        units = np.unique(study.clusters, return_inverse=True)[1]
+    count = units.max() + 1
+    times = np.bincount(np.random.default_rng(seed).integers(count, size=count), minlength=count)
+    times = times[units]
+    if by_weight:
+        weights = times if study.weights is None else times * study.weights
+        resample = replace(study, weights=weights).take(np.flatnonzero(times))
+    else:
+        resample = study.take(np.repeat(np.arange(len(study)), times))
     # One BLAS thread in any worker, so that rounding does not depend on their number.
     with warnings.catch_warnings(), one_thread():
         warnings.simplefilter("ignore", FitWarning)
         try:
-            return _terms(
-                fit_clone(estimator, data[rows] if isinstance(data, Curves) else data.take(rows))
-            )
+            return _terms(fit(resample))
         except ValueError as error:
             return str(error)

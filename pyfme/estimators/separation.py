@@ -1,31 +1,25 @@
 """The separation of curves into signal and error, without a response."""
 
 from numbers import Integral
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from pyfme._common import Array, one_thread, require_memory
+import pyfme
+from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
-from pyfme.estimators import layout
-from pyfme.estimators.base import SeparatingEstimator
-from pyfme.io.coercion import as_curves
-from pyfme.separation.error_covariance import error_covariance
+from pyfme.data.curve_set import SOLE, as_curve_covariates, only_curve
+from pyfme.data.door import cautions
+from pyfme.data.layout import Layout
+from pyfme.data.study import line_up
+from pyfme.estimators.base import SeparatingEstimator, describe, forget_fit
+from pyfme.estimators.routing import requests
+from pyfme.inference.summary import Summary, summarise_separation
+from pyfme.measurement.measured import Measured, measure_curves
+from pyfme.messages import Diagnostic, announce
 from pyfme.separation.mean_zero import HypothesisTest
-from pyfme.separation.methods import Settings, require_curves, separate
-from pyfme.separation.moments import Sample, survey
-from pyfme.separation.result import Separation
-from pyfme.separation.scores import calibrated_scores
-from pyfme.separation.significance import rank_test, uncorrelated_error_test
-
-if TYPE_CHECKING:
-    from pyfme.report.summary import Summary
-
-# A stored fit keeps the curves it was fitted on, for bands and tests, up to this many values.
-_STORED_VALUES = 2**25
 
 
 class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, SeparatingEstimator):
@@ -47,7 +41,7 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
     ----------
     rank_, bandwidth_
     method_ : str
-        `method`, or "principal" inside a regression that had to widen the signal.
+        `method`; or "replicates" or "sparse", for such data.
     mean_, error_variance_ : arrays of shape (L,)
     eigenvalues_ : array of shape (rank,)
     eigenfunctions_ : array of shape (rank, L)
@@ -59,32 +53,51 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
     rank_evidence_ : RankEvidence or None
         The scree values, votes and condition numbers of the paper's rank rule.
     converged_ : bool
+    diagnostics_ : list of Diagnostic
     warnings_ : list of str
     n_curves_, n_missing_ : int
     grid_, domain_, periodic_
     """
 
-    def fit(self, W: Any, y: Any = None) -> Self:
-        """Separate the curves `W`. `y` is ignored."""
-        self._forget_fit()
-        settings, curves = self._settings(), as_curves(W)
-        separation = separate_curves(curves, settings)
-        self._adopt(separation, curves)
-        self._report(curves, separation.warnings)
+    __metadata_request__fit = requests("sample_weight")
+    __metadata_request__transform = requests()
+    _sources = ("measured_", "diagnostics_")
+    measured_: Measured
+    diagnostics_: list[Diagnostic]
+    layout_: Layout
+
+    def fit(self, W: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Separate the curves `W`, with optional sampling weights. `y` is ignored."""
+        forget_fit(self)
+        settings, study = self._settings()[SOLE], line_up(W, sample_weight=sample_weight)
+        curves = only_curve(study.curves, type(self).__name__)
+        measured = measure_curves(curves, study.weights, None, settings)[0]
+        self.adopt(measured, [*cautions(study), *measured.diagnostics])
+        announce(self.diagnostics_)
         return self
 
-    def _adopt(self, separation: Separation, curves: Curves) -> None:
-        layout.describe_grid(self, curves)
-        self._separation, self._curves = separation, curves
-        self._fingerprint = _fingerprint(curves)
-        self.method_, self.converged_ = separation.method, separation.converged
-        self.rank_, self.bandwidth_ = separation.rank, separation.bandwidth
-        self.eigenvalues_ = separation.eigenvalues.copy()
-        self.eigenfunctions_ = separation.eigenfunctions.copy()
-        self.mean_, self.error_variance_ = separation.mean.copy(), separation.error_variance.copy()
-        self.error_share_, self.rank_evidence_ = separation.error_share, separation.rank_evidence
-        self.n_curves_, self.n_missing_ = separation.n_curves, separation.n_missing
-        self.warnings_ = list(separation.warnings)
+    def adopt(self, measured: Measured, diagnostics: Any) -> Self:
+        """Become the separation that a regression has made."""
+        self.measured_, self.diagnostics_ = measured, list(diagnostics)
+        self._publish()
+        return self
+
+    def _publish(self) -> None:
+        describe(self, Layout({SOLE: self.measured_.template}), self.diagnostics_)
+        signal = self.measured_.signal
+        self.method_, self.converged_ = signal.method, signal.converged
+        self.rank_, self.bandwidth_ = signal.rank, signal.bandwidth
+        self.eigenvalues_ = signal.eigenvalues.copy()
+        self.eigenfunctions_ = signal.eigenfunctions.copy()
+        self.mean_, self.error_variance_ = signal.mean.copy(), signal.error_variance.copy()
+        self.error_share_ = signal.error_share
+        self.rank_evidence_ = getattr(signal, "rank_evidence", None)
+        self.n_curves_, self.n_missing_ = signal.n_curves, signal.n_missing
+
+    @property
+    def _measured(self) -> Measured:
+        check_is_fitted(self, "rank_")
+        return self.measured_
 
     @property
     def _n_features_out(self) -> int:
@@ -92,112 +105,45 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
 
     @property
     def selection_(self) -> pd.DataFrame | None:
+        return self._measured.selection()
+
+    def _placed(self, W: Any) -> Curves:
         check_is_fitted(self, "rank_")
-        if (tried := self._separation.tried) is None:
-            return None
-        table = pd.DataFrame(tried, columns=["rank", "bandwidth", "n_splines", "bic", "converged"])
-        # Only differences of BIC have a meaning, and no units.
-        table["bic"] -= table["bic"].min()
-        table["chosen"] = table.index == table["bic"].idxmin()
-        return table.astype({"rank": int, "n_splines": int, "converged": bool})
+        return self.layout_.placed(as_curve_covariates(W), type(self).__name__)[SOLE]
 
     def transform(self, W: Any) -> Array:
         """(n, rank) calibrated scores: the best linear prediction of those of the true curves."""
-        check_is_fitted(self, "rank_")
-        return calibrated_scores(layout.on_fitted_grid(W, self).values, self._separation).values
+        return self._measured.measurement.scores(self._placed(W)).values
 
     def denoise(self, W: Any) -> Curves:
         """The predicted true curves, at every point, also where a value was missing."""
-        check_is_fitted(self, "rank_")
-        curves = layout.on_fitted_grid(W, self)
-        remedy = "Denoise fewer rows at a time, or keep the scores from transform()."
-        require_memory(np.prod(curves.shape, dtype=float), "Denoising these curves", remedy)
-        values = calibrated_scores(curves.values, self._separation).values @ self.eigenfunctions_
-        values += self.mean_
-        return curves.with_values(values, curves.labels)
+        return self._measured.denoise(self._placed(W))
 
     def signal_covariance(self) -> Array:
         """(L, L) covariance of the true curves."""
-        check_is_fitted(self, "rank_")
-        remedy = "Use eigenvalues_ and eigenfunctions_."
-        require_memory(len(self.grid_) ** 2, "The signal's covariance", remedy)
+        remedy = "Use the eigenvalues and eigenfunctions."
+        require_memory(len(self._measured.signal.grid) ** 2, "The signal's covariance", remedy)
         return (self.eigenfunctions_.T * self.eigenvalues_) @ self.eigenfunctions_
 
     def error_covariance(self) -> Array:
-        """(L, L) covariance of the error: banded, with `error_variance_` on the diagonal."""
-        sample = self._sample()
-        return error_covariance(self._separation, sample)
+        """(L, L) covariance of the error, with `error_variance_` on the diagonal."""
+        return self._measured.error_covariance()
 
     def test_uncorrelated_error(self) -> HypothesisTest:
         """Test that the error is white. If it is, methods that assume so would serve as well."""
-        sample = self._tested_sample()
-        with one_thread():
-            return uncorrelated_error_test(self._separation, sample)
+        return self._measured.test("test_uncorrelated_error")
 
     def test_rank(self, rank: int | None = None) -> HypothesisTest:
         """Test that the signal has at most `rank` components, by default `rank_`."""
-        sample = self._tested_sample()
-        rank = self.rank_ if rank is None else rank
+        rank = self._measured.signal.rank if rank is None else rank
         if not isinstance(rank, Integral) or int(rank) < 1:
             raise ValueError(f"rank must be a whole number of 1 or more, got {rank!r}.")
-        with one_thread():
-            return rank_test(self._separation, sample, int(rank))
+        return self._measured.test("test_rank", int(rank))
 
-    def summary(self) -> "Summary":
-        """The sample, rank, band, share of error, tests and warnings, as text or in a notebook."""
-        from pyfme.report.summary import summarise
-
-        check_is_fitted(self, "rank_")
-        return summarise(self)
+    def summary(self) -> Summary:
+        """The sample, rank, error band, share of error, tests and warnings."""
+        return summarise_separation(self._measured, self.diagnostics_)
 
     def plot(self) -> Any:
         """An overview of the separation. Returns its matplotlib axes."""
-        from pyfme import plots
-
-        check_is_fitted(self, "rank_")
-        return plots.overview(self)
-
-    def _fitted_curves(self) -> Curves:
-        check_is_fitted(self, "rank_")
-        if self._curves is None:
-            raise ValueError(
-                "This fit was stored without its curves, which were too large, and bands, tests "
-                "and some plots need them. Take those before storing the fit, or fit again."
-            )
-        if not np.allclose(_fingerprint(self._curves), self._fingerprint, rtol=1e-12, atol=0):
-            raise ValueError("The array of curves has changed since the fit. Fit again.")
-        return self._curves
-
-    def _sample(self) -> Sample:
-        return Sample.of_fit(self._fitted_curves().values, self._separation)
-
-    def _tested_sample(self) -> Sample:
-        sample = self._sample()
-        if self.method_ == "principal":
-            raise ValueError(
-                "This regression widened the signal, and left no error to test. Test "
-                "CovarianceSeparation().fit(W) instead."
-            )
-        return sample
-
-    def _stored_attributes(self) -> dict[str, Any]:
-        attributes = super()._stored_attributes()
-        if (curves := attributes.get("_curves")) is not None:
-            in_memory = isinstance(curves.values, np.ndarray)
-            if not in_memory or curves.values.size > _STORED_VALUES:
-                attributes["_curves"] = None
-        return attributes
-
-
-def separate_curves(curves: Curves, settings: Settings) -> Separation:
-    require_curves(*curves.shape, settings.rank)
-    # Scores, bin averages and their temporaries, for every subject.
-    require_memory(100.0 * len(curves), "A fit on this many curves", "Fit on a part of them.")
-    return separate(*survey(curves.values, curves.axis), settings)
-
-
-def _fingerprint(curves: Curves) -> Array:
-    """A few values, to notice that a large array, which is not copied, was written to."""
-    if not isinstance(curves.values, np.ndarray):
-        return np.zeros(0)
-    return np.nansum(np.abs(curves.values[:: -(-len(curves) // 8)]), axis=1, dtype=float)
+        return pyfme.plots.overview(self)

@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.messages import refusal
 from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.separation.methods import Settings
 from pyfme.separation.result import Signal
 from pyfme.separation.scores import Scores
 
@@ -37,15 +38,35 @@ class Measurement(ABC):
     def refitter(self, curves: Curves, weights: Array | None) -> Refit:
         """For the jackknife that lets confidence bands allow for this model being an estimate."""
 
+    def slope_scores(self, curves: Curves) -> Scores:
+        """The scores that a slope is fitted on, which `refitter` gives too."""
+        return self.scores(curves)
+
     @property
     def finite_rank(self) -> float:
         """The probability that the signal ends with its last component, and does not trail off."""
         return 0.0
 
-    def test_uncorrelated_error(self, curves: Curves) -> HypothesisTest:
+    def held(self, settings: Settings) -> Settings:
+        """The settings that repeat this fit's choices on a resample."""
+        return replace(settings, rank=self.signal.rank, bandwidth=self.signal.bandwidth)
+
+    def facts(self) -> list[tuple[str, str]]:
+        """Labelled lines for the summary, beyond those that every kind of data has."""
+        return []
+
+    def tests(self) -> tuple[str, ...]:
+        """The names of the methods below that this kind of data has, for the summary."""
+        return ()
+
+    def test_uncorrelated_error(
+        self, curves: Curves, weights: Array | None, clusters: Array | None
+    ) -> HypothesisTest:
         raise self._no_test()
 
-    def test_rank(self, curves: Curves, rank: int) -> HypothesisTest:
+    def test_rank(
+        self, curves: Curves, weights: Array | None, clusters: Array | None, rank: int | None = None
+    ) -> HypothesisTest:
         raise self._no_test()
 
     def _no_test(self) -> ValueError:

@@ -1,15 +1,11 @@
-"""A richer signal, for curves whose "error" predicts the response: their principal components."""
-
-from dataclasses import replace
+"""The principal components of curves as observed."""
 
 import numpy as np
 
 from pyfme._common import Array, one_thread
 from pyfme.curves.blocks import take_rows
-from pyfme.separation.bins import Bins
 from pyfme.separation.moments import covariance_matrix, covariance_times
-from pyfme.separation.residuals import measure_residuals
-from pyfme.separation.result import Calibration, Separation, fixed_signs
+from pyfme.separation.result import fixed_signs
 from pyfme.separation.sample import Sample
 
 _MOST_COMPONENTS = 20
@@ -47,28 +43,3 @@ def _subspace_iteration(sample: Sample, width: int, root: Array) -> tuple[Array,
         image = root * covariance_times(sample, root * basis)
     values, vectors = np.linalg.eigh(basis.T @ image)
     return values, basis @ vectors
-
-
-def principal_calibration(eigenfunctions: Array, sample: Sample) -> Calibration:
-    rank = len(eigenfunctions)
-    return Calibration((eigenfunctions * sample.grid.weights).T, np.zeros((rank, rank)))
-
-
-def as_principal(
-    separation: Separation, sample: Sample, eigenvalues: Array, eigenfunctions: Array
-) -> Separation:
-    """`separation`, with these components as its signal and only the rest as error."""
-    calibration = principal_calibration(eigenfunctions, sample)
-    bins = Bins(sample.grid, len(separation.binned.error))
-    residuals = measure_residuals(sample, bins, calibration.weights, eigenfunctions.T)
-    return replace(
-        separation,
-        method="principal",
-        eigenvalues=eigenvalues,
-        eigenfunctions=eigenfunctions,
-        calibration=calibration,
-        error_variance=residuals.variance,
-        explained=eigenfunctions.T * np.sqrt(eigenvalues),
-        converged=True,
-        diagnostics=(),
-    )

@@ -109,10 +109,6 @@ class Separation(Signal):
     tried: Array | None = None
     rank_evidence: RankEvidence | None = None
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(each.message for each in self.diagnostics if each.level == "warning")
-
 
 def eigen_coordinates(loadings: Array, grid: Grid) -> tuple[Array, Array, Array]:
     """Eigenvalues and eigenfunctions (r, L) of `ΘΘ'` as an operator on the domain.

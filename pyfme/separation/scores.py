@@ -11,7 +11,7 @@ from pyfme.curves.checks import refuse_infinities
 from pyfme.messages import refusal
 from pyfme.separation.bins import Bins
 from pyfme.separation.gaps import fill_gaps, refuse_empty_curves
-from pyfme.separation.result import Calibration, Separation
+from pyfme.separation.result import Calibration, Separation, Signal
 
 
 @dataclass(frozen=True)
@@ -71,32 +71,33 @@ def slope_scores(values: Any, separation: Separation) -> Scores:
     return calibrated_scores(values, separation, separation.for_slope)
 
 
-def exact_scores(values: Any, separation: Separation) -> Scores:
-    """Scores of curves without error. A gap is closed with the signal that fits the rest."""
-    functions, weights = separation.eigenfunctions, separation.grid.weights
+def exact_scores(values: Any, signal: Signal, functions: Array) -> Scores:
+    """Of curves without error, on `functions`. A gap is closed by the signal that fits the rest."""
+    components, weights = signal.eigenfunctions, signal.grid.weights
 
     def score(block: Array) -> Array:
         refuse_infinities(block)
-        centred = block - separation.mean
-        scores = centred @ (functions * weights).T
-        for row in np.flatnonzero(np.isnan(scores[:, 0])):
-            root = np.sqrt(weights) * ~np.isnan(centred[row])
-            scores[row], _, rank, _ = np.linalg.lstsq(
-                (functions * root).T, np.nan_to_num(centred[row]) * root, rcond=1e-3
+        centred = block - signal.mean
+        for row in np.flatnonzero(np.isnan(centred).any(axis=1)):
+            gap = np.isnan(centred[row])
+            root = np.sqrt(weights) * ~gap
+            scores, _, rank, _ = np.linalg.lstsq(
+                (components * root).T, np.nan_to_num(centred[row]) * root, rcond=1e-3
             )
-            if rank < separation.rank:
+            if rank < signal.rank:
                 raise refusal(
                     "too_little_left",
                     "A curve with {count} of {size} values has too little left to fix {rank} "
                     "scores. Predict it with {option:error_free=False}.",
                     count=np.count_nonzero(root),
                     size=len(root),
-                    rank=separation.rank,
+                    rank=signal.rank,
                 )
-        return scores
+            centred[row, gap] = scores @ components[:, gap]
+        return centred @ (functions * weights).T
 
     scores = np.concatenate(list(map_blocks(score, values)))
-    return Scores(scores, np.zeros((1, separation.rank, separation.rank)), separation.eigenvalues)
+    return Scores(scores, np.zeros((1, signal.rank, signal.rank)), signal.eigenvalues)
 
 
 def missing_values_error(count: int) -> ValueError:

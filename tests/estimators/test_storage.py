@@ -6,15 +6,14 @@ import pytest
 
 from pyfme import CalibratedRegression
 from pyfme.datasets import simulate
-from pyfme.estimators import separation, storage
+from pyfme.estimators import storage
+from pyfme.storage import schema
 
 DATA = simulate("M1", 60, 30, error="iid")
 STORED = {
-    f"{version}-{name}": case
-    for version in range(1, storage.FORMAT + 1)
-    for name, case in pickle.loads(
-        (Path(__file__).parent / "data" / f"format-{version}.pickle").read_bytes()
-    ).items()
+    f"{path.stem}-{name}": case
+    for path in sorted((Path(__file__).parent / "data").glob("format-*.pickle"))
+    for name, case in pickle.loads(path.read_bytes()).items()
 }
 
 
@@ -45,7 +44,7 @@ def test_a_newer_format_is_refused():
 
 
 def test_a_fit_too_large_to_keep_its_curves_still_predicts(monkeypatch):
-    monkeypatch.setattr(separation, "_STORED_VALUES", 100)
+    monkeypatch.setattr(schema, "STORED_VALUES", 100)
     fit = CalibratedRegression().fit(DATA.W, DATA.y)
     again = pickle.loads(pickle.dumps(fit))
     np.testing.assert_array_equal(again.predict(DATA.W), fit.predict(DATA.W))

@@ -29,7 +29,7 @@ CASES += ["binary-likelihood-covariates", "scalar-truncation", "curve-truncation
 def estimator(response, method):
     if method in ("truncation", "simex"):
         return SpectralTruncation(n_splits=20) if method == "truncation" else Simex(rank=3)
-    return MODELS[response](method)
+    return MODELS[response](method, slope_prior="components")
 
 
 def numbers(case):

@@ -1,0 +1,64 @@
+"""Poisson regression on curves that carry error."""
+
+from typing import Any, Self
+
+from sklearn.base import RegressorMixin
+
+from pyfme._common import Array
+from pyfme.data.study import as_study
+from pyfme.estimators.base import forget_fit
+from pyfme.estimators.calibrated import CalibratedModel
+from pyfme.estimators.routing import requests
+from pyfme.messages import refusal
+from pyfme.outcome.families import Poisson
+
+
+class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
+    """The log of a count's mean is log(exposure) + intercept + ∫ coef(t) X(t) dt.
+
+    Parameters and attributes are those of `CalibratedRegression`. Limits and tests take the
+    counts' spread from the data, so they hold under overdispersion.
+    """
+
+    family = Poisson()
+    __metadata_request__fit = requests("covariates", "groups", "sample_weight", "exposure")
+    __metadata_request__score = __metadata_request__fit
+    __metadata_request__predict = requests("covariates", "exposure") | {"error_free": None}
+
+    def fit(
+        self,
+        W: Any,
+        y: Any,
+        covariates: Any = None,
+        groups: Any = None,
+        sample_weight: Any = None,
+        exposure: Any = None,
+    ) -> Self:
+        """As `CalibratedRegression.fit`. `exposure`, (n,), is each subject's time at risk."""
+        forget_fit(self)
+        return self._fit_study(as_study(W, y, covariates, groups, sample_weight, exposure))
+
+    def predict(
+        self, W: Any, covariates: Any = None, *, error_free: bool = False, exposure: Any = None
+    ) -> Array:
+        """(n,) expected counts; without `exposure`, the rates in one unit of it."""
+        return self._predict(W, covariates, error_free, exposure)[1]
+
+    def score(
+        self,
+        W: Any,
+        y: Any,
+        covariates: Any = None,
+        sample_weight: Any = None,
+        groups: Any = None,
+        exposure: Any = None,
+    ) -> float:
+        """D², the share of the Poisson deviance that is explained."""
+        if self._fit.has_exposure and exposure is None:
+            raise refusal("absent_exposure", "The fit had an exposure. Pass {option:exposure} too.")
+        return self._score(as_study(W, y, covariates, None, sample_weight, exposure))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.positive_only = tags.regressor_tags.poor_score = True
+        return tags

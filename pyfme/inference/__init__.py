@@ -1,0 +1,1 @@
+"""From a `Fit` to confidence bands, tests, intervals and a summary."""

@@ -1,0 +1,112 @@
+"""One curve covariate as it was fitted: its measurement model, and the data behind that."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfme._common import Array, require_memory
+from pyfme.curves.container import Curves
+from pyfme.measurement.base import Measurement
+from pyfme.measurement.choice import measure
+from pyfme.measurement.outliers import outlying_curves
+from pyfme.messages import Diagnostic, refusal
+from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.separation.methods import Settings
+from pyfme.separation.result import Signal
+from pyfme.separation.scores import Scores
+
+
+@dataclass(frozen=True)
+class Measured:
+    """`curves` is None in a fit that was stored without them. `template` has their grid and names.
+
+    `fingerprint` is a few values, to notice that a large array, which is not copied, has changed.
+    """
+
+    measurement: Measurement
+    settings: Settings
+    template: Curves
+    curves: Curves | None
+    fingerprint: Array
+    weights: Array | None = None
+    clusters: Array | None = None
+    diagnostics: tuple[Diagnostic, ...] = ()
+
+    @property
+    def signal(self) -> Signal:
+        return self.measurement.signal
+
+    def fitted_curves(self) -> Curves:
+        if self.curves is None:
+            raise refusal(
+                "stored_without_curves",
+                "This fit was stored without its curves, and confidence bands, tests and some "
+                "plots need them. Take those before storing the fit, or fit again.",
+            )
+        if not np.allclose(_fingerprint(self.curves), self.fingerprint, rtol=1e-12, atol=0):
+            raise ValueError("The array of curves has changed since the fit. Fit again.")
+        return self.curves
+
+    def denoise(self, curves: Curves) -> Curves:
+        remedy = "Denoise fewer rows at a time, or keep their scores."
+        require_memory(np.prod(curves.shape, dtype=float), "Denoising these curves", remedy)
+        values = self.measurement.scores(curves).values @ self.signal.eigenfunctions
+        values += self.signal.mean
+        return self.template.with_values(values, curves.labels, writable=True)
+
+    def error_covariance(self) -> Array:
+        return self.measurement.error_covariance(self.fitted_curves(), self.weights)
+
+    def test(self, name: str, *arguments: Any) -> HypothesisTest:
+        """One of the measurement's tests, on the curves of the fit."""
+        run = getattr(self.measurement, name)
+        return run(self.fitted_curves(), self.weights, self.clusters, *arguments)
+
+    def selection(self) -> pd.DataFrame | None:
+        """The ranks, error bands and spline counts that the likelihood tried."""
+        if (tried := getattr(self.signal, "tried", None)) is None:
+            return None
+        table = pd.DataFrame(tried, columns=["rank", "bandwidth", "n_splines", "bic", "converged"])
+        # Only differences of BIC have a meaning, and no units.
+        table["bic"] -= table["bic"].min()
+        table["chosen"] = table.index == table["bic"].idxmin()
+        return table.astype({"rank": int, "n_splines": int, "converged": bool})
+
+    def held_settings(self) -> Settings:
+        """With the rank and the error band as they were chosen."""
+        return self.measurement.held(self.settings)
+
+    def without_data(self) -> "Measured":
+        unnamed = tuple(each for each in self.diagnostics if "subjects" not in each.numbers)
+        return replace(
+            self,
+            curves=None,
+            fingerprint=np.zeros(0),
+            weights=None,
+            clusters=None,
+            diagnostics=unnamed,
+        )
+
+
+def measure_curves(
+    curves: Curves, weights: Array | None, clusters: Array | None, settings: Settings
+) -> tuple[Measured, Scores]:
+    """With the subjects' scores, so that no one need read the curves again for them."""
+    measurement = measure(curves, weights, settings)
+    scores = measurement.scores(curves)
+    found = (*measurement.signal.diagnostics, *outlying_curves(curves, measurement.signal, scores))
+    template = curves.with_values(np.empty((0, curves.shape[1])), None)
+    fingerprint = _fingerprint(curves)
+    return (
+        Measured(measurement, settings, template, curves, fingerprint, weights, clusters, found),
+        scores,
+    )
+
+
+def _fingerprint(curves: Curves) -> Array:
+    rows = getattr(curves.store, "rows", curves.store)
+    if not isinstance(rows, np.ndarray) or rows.ndim != 2:
+        return np.zeros(0)
+    return np.nansum(np.abs(rows[:: -(-len(rows) // 8)]), axis=1, dtype=float)

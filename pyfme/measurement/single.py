@@ -1,0 +1,72 @@
+"""One curve a subject, on a common grid: signal is told from error by the error's short range."""
+
+from dataclasses import dataclass, replace
+
+from pyfme._common import Array, one_thread, require_memory
+from pyfme.curves.container import Curves
+from pyfme.measurement.base import Measurement, Refit
+from pyfme.messages import refusal
+from pyfme.separation.error_covariance import error_covariance
+from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.separation.methods import Settings, require_curves, separate
+from pyfme.separation.refit import refitter
+from pyfme.separation.result import Separation
+from pyfme.separation.sample import Sample, survey
+from pyfme.separation.scores import Scores, calibrated_scores, slope_scores
+from pyfme.separation.significance import rank_test, uncorrelated_error_test
+
+
+@dataclass(frozen=True)
+class SingleSample(Measurement):
+    signal: Separation
+
+    def scores(self, curves: Curves) -> Scores:
+        return calibrated_scores(curves.values, self.signal)
+
+    def slope_scores(self, curves: Curves) -> Scores:
+        return slope_scores(curves.values, self.signal)
+
+    def sample(
+        self, curves: Curves, weights: Array | None = None, clusters: Array | None = None
+    ) -> Sample:
+        return Sample.of_fit(curves.values, self.signal, weights, clusters)
+
+    def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
+        return error_covariance(self.signal, self.sample(curves, weights))
+
+    def refitter(self, curves: Curves, weights: Array | None) -> Refit:
+        return refitter(self.signal, curves.values, weights)
+
+    def held(self, settings: Settings) -> Settings:
+        return replace(settings, rank=self.signal.rank, bandwidth=self.signal.binned.bandwidth)
+
+    def tests(self) -> tuple[str, ...]:
+        return () if self.signal.method == "principal" else ("test_uncorrelated_error", "test_rank")
+
+    def test_uncorrelated_error(
+        self, curves: Curves, weights: Array | None, clusters: Array | None
+    ) -> HypothesisTest:
+        with one_thread():
+            return uncorrelated_error_test(self._tested(), self.sample(curves, weights, clusters))
+
+    def test_rank(
+        self, curves: Curves, weights: Array | None, clusters: Array | None, rank: int | None = None
+    ) -> HypothesisTest:
+        sample = self.sample(curves, weights, clusters)
+        with one_thread():
+            return rank_test(self._tested(), sample, rank or self.signal.rank)
+
+    def _tested(self) -> Separation:
+        if not self.tests():
+            raise refusal(
+                "no_error_left",
+                "This stored fit widened the signal, and left no error to test. Fit again.",
+            )
+        return self.signal
+
+
+def measure_single(curves: Curves, weights: Array | None, settings: Settings) -> SingleSample:
+    require_curves(*curves.shape, settings.rank)
+    # Scores, bin averages and their temporaries, for every subject.
+    require_memory(200.0 * len(curves), "A fit on this many curves", "Fit on a part of them.")
+    return SingleSample(separate(*survey(curves.values, curves.axis, weights), settings))

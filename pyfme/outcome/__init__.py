@@ -1,0 +1,1 @@
+"""From scores, covariates and a family of responses, to a `Fit`."""

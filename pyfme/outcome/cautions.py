@@ -1,0 +1,98 @@
+"""What a user should know of a fit before trusting its slope."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from pyfme.curves.blocks import stack_blocks
+from pyfme.data.curve_set import SOLE
+from pyfme.measurement.single import SingleSample
+from pyfme.messages import Diagnostic, note, warning
+from pyfme.outcome.design import Design
+from pyfme.outcome.fit import Model, Reading
+from pyfme.outcome.priors import span_priors
+from pyfme.outcome.regression import regress
+from pyfme.separation.principal import principal_components
+from pyfme.separation.scores import Scores
+
+# With less than this share of the average variance, curves say next to nothing of the slope.
+_FLAT = 1e-3
+# A log Bayes factor of 1000 to 1, and a rise in R² that a better calibration alone hardly gives.
+_DECISIVE, _LARGE_GAIN = 7.0, 0.03
+_MOST_CHECKED = 2000
+
+
+def about(curve: str, found: Diagnostic) -> Diagnostic:
+    """The same finding, with the name of its curve where there are several."""
+    if curve == SOLE:
+        return found
+    numbers = {**found.numbers, "curve": curve}
+    return replace(found, template="{curve}: " + found.template, numbers=numbers)
+
+
+def limits_of_slope(model: Model, readings: tuple[Reading, ...]) -> Iterator[Diagnostic]:
+    """What the data cannot determine."""
+    for place, (name, signal) in enumerate(model.signals.items()):
+        members = model.splits[name].members
+        finite = sum(each.weight for each in readings if members[each.choice[place]].in_span)
+        if finite > 0.5:
+            cause = (
+                "is taken to have" if model.slope_prior == "components" else "seems to have just"
+            )
+            template = (
+                f"The signal {cause} {{rank}} component(s). Only the slope's part in their span "
+                "has a meaning, and the estimate and its confidence band are of that part."
+            )
+            yield about(name, note("finite_rank", template, rank=signal.rank, weight=finite))
+        elif sum(not each.in_span for each in members) > 1:
+            template = (
+                "The signal trails off beyond its {rank} clear component(s), so part of the "
+                '"error" may be signal. The slope averages over how much, and its confidence band '
+                "allows for that."
+            )
+            yield about(
+                name, note("trailing_signal", template, rank=signal.rank, weight=1 - finite)
+            )
+        variance = signal.eigenvalues @ signal.eigenfunctions**2 + signal.error_variance
+        if (flat := variance < _FLAT * np.average(variance, weights=signal.grid.weights)).sum() > 1:
+            template = (
+                "The curves hardly vary on {share:.0%} of the domain, first at {start:g} and last "
+                "at {end:g}. The data cannot determine the slope there."
+            )
+            start, end = signal.grid.points[flat][[0, -1]]
+            share = signal.grid.weights[flat].sum() / signal.grid.length
+            yield about(name, note("no_variance", template, share=share, start=start, end=end))
+
+
+def error_predicts(model: Model, own: Mapping[str, Scores], design: Design) -> Iterator[Diagnostic]:
+    """True error cannot predict the response. Does what a fixed rank or method took for error?"""
+    (name, measured), *others = model.measured.items()
+    if others or model.slope_prior != "components" or not model.family.additive:
+        return
+    if not isinstance(measured.measurement, SingleSample):
+        return
+    curves = measured.fitted_curves()
+    design = design.take(np.arange(0, len(design), 1 + len(design) // _MOST_CHECKED))
+    sample = measured.measurement.sample(curves[design.rows])
+    eigenvalues, functions = principal_components(sample)
+    centre, summary = sample.centre, (functions * curves.weights).T
+    values = stack_blocks(lambda block: centre(block) @ summary, sample.values)
+    rich = Scores(values, np.zeros((1, len(eigenvalues), len(eigenvalues))), eigenvalues)
+    evidence = []
+    for scores in (own[name].take(design.rows), rich):
+        priors = model.family.priors(span_priors(scores.eigenvalues), scores.eigenvalues, True)
+        evidence.append(regress(model.family, [scores], [priors], design)[1].log_evidence[0])
+    unexplained = np.exp(-2 * np.maximum(evidence, 0) / design.mass)
+    if evidence[1] - evidence[0] > _DECISIVE and unexplained[0] - unexplained[1] > _LARGE_GAIN:
+        yield warning(
+            "error_predicts",
+            'The "error" that is left at rank {rank} and bandwidth {bandwidth:.3g} predicts the '
+            "response (it would add about {gain:.2f} to R²), which measurement error cannot do. "
+            "Part of the signal has been taken for error, so the slope may be biased. Try the "
+            "defaults: {option:method='likelihood'}, {option:rank='auto'} and "
+            "{option:slope_prior='auto'}.",
+            rank=measured.signal.rank,
+            bandwidth=measured.signal.bandwidth,
+            gain=unexplained[0] - unexplained[1],
+        )

@@ -1,0 +1,230 @@
+"""How a response depends on its linear predictor. A new kind of response is one more `Family`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from scipy.special import expit, xlogy
+
+from pyfme._common import Array
+from pyfme.data import responses
+from pyfme.data.responses import Response
+from pyfme.messages import Diagnostic, warning
+from pyfme.outcome.design import Design
+from pyfme.outcome.priors import Prior
+from pyfme.outcome.solvers import Derivatives, Solution, least_squares, newton
+from pyfme.separation.scores import Scores
+
+_FEWEST_EVENTS = 5
+
+
+@dataclass(frozen=True)
+class Family(ABC):
+    """`unknown`, (n,), is the variance that a subject's data leave in the linear predictor."""
+
+    name: ClassVar[str]
+    title: ClassVar[str]
+    # What the slope is an effect on, where that is not the response itself.
+    scale: ClassVar[str] = ""
+    score_name: ClassVar[str] = "R²"
+    has_intercept: ClassVar[bool] = True
+    takes_exposure: ClassVar[bool] = False
+    takes_several_curves: ClassVar[bool] = True
+    # Whether the response is its mean plus noise, whose variance is estimated.
+    additive: ClassVar[bool] = False
+    # Whether it may vary more than the likelihood says, or lie far from its mean.
+    unbounded: ClassVar[bool] = False
+
+    @abstractmethod
+    def read(self, response: Response, classes: Array | None) -> tuple[Array, Array | None]:
+        """The response as numbers, with NaN where there is none; and any class labels."""
+
+    @abstractmethod
+    def derivatives(
+        self, columns: Array, design: Design, linear: Array, unknown: Array
+    ) -> Derivatives:
+        """At the linear predictor `linear`, (n, m), which includes any offset."""
+
+    def expected(self, linear: Array, unknown: Array) -> Array:
+        return linear
+
+    def features(self, scores: Scores) -> Array:
+        return scores.values
+
+    def priors(self, priors: list[Prior], eigenvalues: Array, in_span: bool) -> list[Prior]:
+        """Priors on the features, from those on the slope."""
+        return priors
+
+    def unknown(self, scores: Scores, coefficients: Array) -> Array:
+        leading = coefficients[: len(scores.eigenvalues), 0]
+        variance = scores.by_subject(scores.uncertainty @ leading @ leading)
+        return np.broadcast_to(np.maximum(variance, 0), len(scores.values))
+
+    def level(self, design: Design) -> float:
+        """An intercept to start from."""
+        return 0.0
+
+    def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
+        """Without `priors`, nothing is shrunk, as in the paper."""
+
+        def derivatives(columns: Array, coefficients: Array) -> Derivatives:
+            linear = with_offset(columns @ coefficients, design.offset)
+            return self.derivatives(columns, design, linear, self.unknown(scores, coefficients))
+
+        return newton(derivatives, self.features(scores), design, priors, self.level(design))
+
+    def score(
+        self, observed: Array, expected: Array, weights: Array | None, quadrature: Array | None
+    ) -> float:
+        """How good a prediction is, by the measure that `score_name` names."""
+        return pooled_r2(observed, expected, weights, quadrature)
+
+    def baseline(self, design: Design, linear: Array, unknown: Array) -> Array | None:
+        """What else must be kept to predict."""
+        return None
+
+    def check(self, outcome: Array) -> None:
+        """Refuse an outcome that nothing can be learnt from."""
+        return
+
+    def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
+        yield from ()
+
+    def facts(self, design: Design) -> list[tuple[str, str]]:
+        """Labelled lines for the summary."""
+        return []
+
+
+def with_offset(linear: Array, offset: Array | None) -> Array:
+    return linear if offset is None else linear + offset[:, None]
+
+
+def pooled_r2(
+    observed: Array, predicted: Array, weights: Array | None = None, quadrature: Array | None = None
+) -> float:
+    """One minus the ratio of squared errors to squared deviations, both integrated over curves."""
+
+    def mean_square(errors: Array) -> float:
+        return float(np.average(np.average(errors**2, 0, weights), weights=quadrature))
+
+    total = mean_square(observed - np.average(observed, 0, weights)) if len(observed) else 0.0
+    return 1 - mean_square(observed - predicted) / total if total else np.nan
+
+
+def few_events(count: float, what: str) -> Iterator[Diagnostic]:
+    if count < _FEWEST_EVENTS:
+        template = what + ", too few for a reliable slope or confidence band."
+        yield warning("few_events", template, count=int(count))
+
+
+def _of_independent_rows(
+    columns: Array, design: Design, terms: Array, residual: Array, variance: Array
+) -> Derivatives:
+    """Under a canonical link. `terms` are the subjects' log likelihoods; `variance` is (n, 1)."""
+    curvature, total = design.weighted(variance), float(design.weighted(terms).sum())
+    information = columns.T @ (curvature * columns)
+    return Derivatives(total, information, columns, design.weighted(residual), curvature[:, 0])
+
+
+class Gaussian(Family):
+    name, title = "linear", "Calibrated regression"
+    additive = unbounded = True
+
+    def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
+        return responses.response_values(response), None
+
+    def derivatives(
+        self, columns: Array, design: Design, linear: Array, unknown: Array
+    ) -> Derivatives:
+        residual, ones = design.outcome - linear, np.ones((len(design), 1))
+        return _of_independent_rows(columns, design, -(residual**2) / 2, residual, ones)
+
+    def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
+        return least_squares(self.features(scores), design, priors)
+
+
+class Binomial(Family):
+    name, title, scale = "logistic", "Calibrated logistic regression", "log odds"
+
+    def read(self, response: Response, classes: Array | None) -> tuple[Array, Array]:
+        return responses.binary_values(response, classes)
+
+    def expected(self, linear: Array, unknown: Array) -> Array:
+        return expit(linear)
+
+    def derivatives(
+        self, columns: Array, design: Design, linear: Array, unknown: Array
+    ) -> Derivatives:
+        chance, terms = expit(linear), design.outcome * linear - np.logaddexp(0, linear)
+        variance = np.maximum(chance * (1 - chance), 1e-12)
+        return _of_independent_rows(columns, design, terms, design.outcome - chance, variance)
+
+    def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
+        cases = design.outcome.sum()
+        yield from few_events(
+            min(cases, len(design) - cases), "One class has only {count} subject(s)"
+        )
+        if _perfectly_separated(np.hstack([scores.values, design.fixed]), design.outcome[:, 0]):
+            yield warning(
+                "perfect_separation",
+                "Perfect separation: some combination of the curve and the covariates tells the "
+                "classes apart without error, in all subjects or in a category. The size of the "
+                "coefficients then comes from the prior, not the data, and their limits are not "
+                "reliable. Use a lower rank, merge rare categories, or collect more subjects.",
+            )
+
+
+def _perfectly_separated(columns: Array, outcome: Array) -> bool:
+    """Whether some combination of the columns never errs, so that plain Newton steps never end."""
+    left, sizes, _ = np.linalg.svd(columns / np.linalg.norm(columns, axis=0), full_matrices=False)
+    basis, odds = left[:, sizes > 1e-10], np.zeros(len(columns))
+    for _ in range(25):
+        chance = expit(odds)
+        information = basis.T @ ((chance * (1 - chance))[:, None] * basis)
+        step = basis @ np.linalg.lstsq(information, basis.T @ (outcome - chance), rcond=None)[0]
+        odds += step
+        if np.abs(step).max() < 1e-4:
+            return bool(np.linalg.eigvalsh(information)[0] < 1e-8)
+    return True
+
+
+class Poisson(Family):
+    """Given the data, the true linear predictor is normal, so the mean gains exp(unknown / 2)."""
+
+    name, title, scale = "poisson", "Calibrated Poisson regression", "log rate"
+    score_name, unbounded, takes_exposure = "D²", True, True
+
+    def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
+        return responses.count_values(response), None
+
+    def expected(self, linear: Array, unknown: Array) -> Array:
+        return np.exp(linear + unknown[:, None] / 2)
+
+    def level(self, design: Design) -> float:
+        exposure = 1.0 if design.offset is None else np.exp(design.offset).mean()
+        return float(np.log(max(design.outcome.mean(), 1 / len(design)) / exposure))
+
+    def derivatives(
+        self, columns: Array, design: Design, linear: Array, unknown: Array
+    ) -> Derivatives:
+        mean, counts = self.expected(linear, unknown), design.outcome
+        return _of_independent_rows(
+            columns, design, xlogy(counts, mean) - mean, counts - mean, mean
+        )
+
+    def score(
+        self, observed: Array, expected: Array, weights: Array | None, quadrature: Array | None
+    ) -> float:
+        """The share of the deviance that is explained."""
+
+        def deviance(mean: Array) -> float:
+            terms = xlogy(observed, observed) - xlogy(observed, mean) - observed + mean
+            return float(np.average(terms, weights=weights))
+
+        total = deviance(np.average(observed, weights=weights))
+        return 1 - deviance(expected) / total if total else np.nan
+
+    def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
+        return few_events(np.count_nonzero(design.outcome), "Only {count} count(s) are above zero")

@@ -1,0 +1,92 @@
+"""A first, small regression on the signal's leading components, to see how the subjects behave."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pyfme._common import Array
+from pyfme.measurement.outliers import named, standing_out
+from pyfme.messages import Diagnostic, warning
+from pyfme.outcome.design import Design
+from pyfme.outcome.families import Family
+from pyfme.outcome.priors import span_priors
+from pyfme.outcome.regression import influence, regress, summed
+from pyfme.separation.scores import Scores
+
+_COMPONENTS = 6
+_FEWEST = 15
+
+
+def leading(scores: Scores, count: int) -> Scores:
+    """The first `count` of the signal's components."""
+    kept = slice(min(count, len(scores.eigenvalues)))
+    uncertainty = scores.uncertainty[:, kept, kept]
+    return Scores(scores.values[:, kept], uncertainty, scores.eigenvalues[kept], scores.kinds)
+
+
+class Pilot:
+    def __init__(self, family: Family, parts: Sequence[Scores], design: Design) -> None:
+        count = min(_COMPONENTS, 1 + len(design) // (10 * len(parts)))
+        parts = [leading(part, count) for part in parts]
+        priors = [family.priors(span_priors(x.eigenvalues), x.eigenvalues, True) for x in parts]
+        slope, solution = regress(family, parts, priors, design)
+        self.family, self.design = family, design
+        self.at = slope.derivatives(family, design, *slope.columns(family, parts, design.fixed))
+        # Of a response curve, the first component stands for all.
+        self.gain, self.freedom = solution.posterior.gain()[0], float(solution.posterior.freedom[0])
+        self.rows, own = influence(solution, self.at)
+        self.terms = self.rows * self.at.residual[:, :1]
+        spread = self._sizes(self.rows) + np.sum(own @ solution.inverse * own, axis=1)
+        self.leverage = np.minimum(self.at.curvature * spread, 0.999)
+
+    def _sizes(self, terms: Array) -> Array:
+        return np.sum(terms @ self.gain * terms, axis=1)
+
+    def tempered(self) -> Design:
+        """The design, with weights that count for no more information than there is.
+
+        Clusters, unequal weights and overdispersion make the gradient vary more than the
+        likelihood expects. Left alone, the evidence would take that for an effect.
+        """
+        design, units, additive = self.design, self.design.units, self.family.additive
+        may_overdisperse = self.family.unbounded and not additive
+        if design.weights is None and design.clusters is None and not may_overdisperse:
+            return design
+        weights = np.ones(len(design)) if design.weights is None else design.weights
+        noise = np.sum(self.at.residual[:, 0] ** 2 / weights) / design.mass if additive else 1.0
+        found, count = self._sizes(summed(self.terms, units)).sum(), units.max() + 1
+        found *= count / max(count - self.freedom - 1, 1)
+        effect = found / max(noise * self.freedom, np.finfo(float).tiny)
+        return replace(design, weights=weights / max(effect, 1.0))
+
+    def cautions(self, labels: Array | None) -> Iterator[Diagnostic]:
+        """`labels` are those of all curves."""
+        if len(self.design) < _FEWEST:
+            return
+        outlying = np.zeros(0, dtype=int)
+        if self.family.unbounded:
+            weights = 1.0 if self.design.weights is None else self.design.weights
+            squares = np.sum(self.at.residual**2, axis=1) / (weights * self.at.curvature)
+            outlying = standing_out((squares / (1 - self.leverage))[:, None])
+        if outlying.size:
+            who, fields = named(self.design.rows[outlying], labels)
+            yield warning(
+                "outlying_response",
+                f"The response of subject {who} lies far from what the others predict. Check it "
+                "for a mistake or a code for a missing value, and fit again without it.",
+                **fields,
+            )
+        # Cook's distance, against the sampling error that all the other subjects make.
+        sizes = self._sizes(self.terms)
+        others = np.maximum(sizes.sum() - sizes, np.finfo(float).tiny)
+        distance = np.sqrt(sizes / others) / (1 - self.leverage)
+        if (rows := np.flatnonzero(distance > 1)).size:
+            who, fields = named(self.design.rows[rows], labels)
+            yield warning(
+                "influential_subject",
+                f"Without subject {who}, the slope moves by {{distance:.1f}} standard errors, so "
+                "the conclusion may rest on that subject. Fit again without it, and report both.",
+                distance=distance.max(),
+                **fields,
+            )

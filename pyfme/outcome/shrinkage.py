@@ -1,0 +1,149 @@
+"""Regression coefficients, averaged over Gaussian priors by their evidence.
+
+A component that is well determined keeps its least-squares coefficient, to within O(1/n). One
+with little variance is drawn to zero, so a spurious or trailing component cannot swamp the slope.
+
+Under the prior b ~ N(0, g σ² RR'), let R'D'DR = V diag(s) V' and c = V'R'D'y. The posterior mean
+is RV diag(g / (1 + g s)) c. With σ² integrated out, the log evidence is
+−½ Σ log(1 + g s) − (ν/2) log(y'y − Σ c² g / (1 + g s)). So one small eigenproblem for each
+shape R serves every strength g and every column of the response.
+"""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from scipy.special import logsumexp
+
+from pyfme._common import Array
+from pyfme.outcome.priors import Prior
+
+# Ratios of explained to residual variance. The prior is flat in their root up to 1, then in
+# their logarithm.
+_RATIOS = np.exp(np.arange(-9.0, 34.0, 0.75))
+_LOG_PRIOR = 0.5 * np.log(_RATIOS / (1 + _RATIOS))
+_LOG_PRIOR -= logsumexp(_LOG_PRIOR)
+# A linear predictor of log odds or log rates has no larger variance.
+_LARGEST_ON_A_LINK = 100
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """For k coefficients, m response columns, S shapes of q directions, and G strengths.
+
+    `directions` is (S, k, q), `spectrum` (S, q) and `projections` (S, q, m). `gains` is (S, G, q).
+    The posterior `weights` and the residual variances, `noise`, are (S, G, m).
+    """
+
+    directions: Array
+    spectrum: Array
+    projections: Array
+    gains: Array
+    weights: Array
+    noise: Array
+    log_evidence: Array
+
+    @property
+    def _mean_gains(self) -> Array:
+        return self.gains.swapaxes(1, 2) @ self.weights
+
+    @property
+    def coefficients(self) -> Array:
+        """(k, m)."""
+        return (self.directions @ (self._mean_gains * self.projections)).sum(axis=0)
+
+    @property
+    def freedom(self) -> Array:
+        """(m,) effective numbers of parameters."""
+        return np.einsum("sqm,sq->m", self._mean_gains, self.spectrum)
+
+    def gain(self) -> Array:
+        """(m, k, k): how the coefficients move with D'y."""
+        return self._assembled(self._mean_gains)
+
+    def bias(self) -> Array:
+        """(m, k, k): the covariance that the prior expects of the error that shrinking makes."""
+        unlearnt = self.gains * np.maximum(1 - self.gains * self.spectrum[:, None, :], 0)
+        return self._assembled(unlearnt.swapaxes(1, 2) @ (self.weights * self.noise))
+
+    def doubt(self) -> Array:
+        """(m, k, k): the spread of the posterior means over the priors."""
+        found = []
+        for column, mean in enumerate(self.coefficients.T):
+            each = (self.gains * self.projections[:, None, :, column]) @ self.directions.swapaxes(
+                1, 2
+            )
+            each = ((each - mean) * np.sqrt(self.weights[:, :, column, None])).reshape(
+                -1, len(mean)
+            )
+            found.append(each.T @ each)
+        return np.stack(found)
+
+    def _assembled(self, sizes: Array) -> Array:
+        flat = np.hstack(list(self.directions))
+        return np.stack([(flat * size) @ flat.T for size in sizes.reshape(flat.shape[1], -1).T])
+
+
+def unshrunk(gram: Array, moment: Array) -> Posterior:
+    scale = 1 / np.sqrt(np.maximum(gram.diagonal(), np.finfo(float).tiny))[:, None]
+    sizes, axes = np.linalg.eigh(scale * gram * scale.T)
+    kept, columns = sizes > 1e-13 * sizes.max(initial=0), moment.shape[1]
+    directions, sizes, ones = (scale * axes)[None, :, kept], sizes[kept], np.ones((1, 1, columns))
+    projections = directions.swapaxes(1, 2) @ moment
+    gains = 1 / sizes[None, None]
+    return Posterior(directions, sizes[None], projections, gains, ones, 0 * ones, np.zeros(columns))
+
+
+def shrink(
+    gram: Array,
+    moment: Array,
+    spread: tuple[Array, float] | None,
+    priors: list[Prior],
+    covariance: Array,
+) -> Posterior:
+    """From D'D (k, k), D'y (k, m) and the `covariance` of D's rows, which sets the prior's units.
+
+    `spread` is y'y, (m,), with its degrees of freedom, or None if the residual variance is 1.
+    """
+    directions, spectrum = _diagonalised(gram, priors)
+    projections = directions.swapaxes(1, 2) @ moment
+    projections *= (spectrum > 1e-15 * spectrum.max(axis=1, keepdims=True))[:, :, None]
+
+    usable = (_LARGEST_ON_A_LINK if spread is None else np.inf) > _RATIOS
+    variances = np.sum(directions * (covariance @ directions), axis=(1, 2))
+    scale = 1 / np.maximum(variances, np.finfo(float).tiny ** 0.5)
+    strength = scale[:, None, None] * _RATIOS[usable, None]
+    stretch = 1 + strength * spectrum[:, None, :]
+    gains = strength / stretch
+    explained = gains @ projections**2
+    if spread is None:
+        fit, noise = explained / 2, np.ones_like(explained)
+    else:
+        total, freedom = np.maximum(spread[0], np.finfo(float).tiny ** 0.5), spread[1]
+        left = np.maximum(1 - explained / total, 1e-14)
+        fit, noise = -freedom / 2 * np.log(left), left * total / freedom
+    shapes = np.array([prior.log_weight for prior in priors])
+    shapes -= np.logaddexp.reduce(shapes)
+    log_prior = shapes[:, None] + _LOG_PRIOR[usable]
+    log_weights = fit + (log_prior - np.log(stretch).sum(axis=2) / 2)[:, :, None]
+    peak = log_weights.max(axis=(0, 1))
+    weights = np.exp(log_weights - peak)
+    mass = weights.sum(axis=(0, 1))
+    evidence = peak + np.log(mass)
+    return Posterior(directions, spectrum, projections, gains, weights / mass, noise, evidence)
+
+
+def _diagonalised(gram: Array, priors: list[Prior]) -> tuple[Array, Array]:
+    """RV and s for every prior, padded with zeros to one width."""
+    widest = max(prior.root.shape[1] for prior in priors)
+    directions, spectrum = (
+        np.zeros((len(priors), len(gram), widest)),
+        np.zeros((len(priors), widest)),
+    )
+    first = 0
+    for width, alike in groupby(priors, lambda prior: prior.root.shape[1]):
+        roots = np.stack([prior.root for prior in alike])
+        sizes, axes = np.linalg.eigh(roots.swapaxes(1, 2) @ gram @ roots)
+        batch, first = slice(first, first + len(roots)), first + len(roots)
+        directions[batch, :, :width], spectrum[batch, :width] = roots @ axes, np.maximum(sizes, 0)
+    return directions, spectrum

@@ -1,1 +1,0 @@
-"""From calibrated scores and a response to coefficients and their uncertainty."""
