@@ -67,7 +67,7 @@ def as_curve_covariates(W: Any) -> Curves | CurveSet:
 def _holds_many(data: Any) -> bool:
     if isinstance(data, Mapping | pd.DataFrame) or holds_curves(data):
         return True
-    shape = getattr(data, "shape", ())
+    shape: Any = getattr(data, "shape", ())
     return len(shape) > 1 and (shape[0] > 1 or isinstance(data, np.ndarray))
 
 

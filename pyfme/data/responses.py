@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from pyfme.curves.container import Curves
 from pyfme.messages import Listing, refusal
 
 # One value a subject, of any type; curves; or a table of time and event.
-Response = pd.Series | Curves | pd.DataFrame
+Response: TypeAlias = pd.Series | Curves | pd.DataFrame
 
 _TIME = re.compile(r".*(time|duration|follow.?up|days|weeks|months|years).*|t|stop")
 _EVENT = re.compile(r".*(event|status|death|dead|died|observed).*|delta|e")

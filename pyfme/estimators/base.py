@@ -39,16 +39,15 @@ class SeparatingEstimator(Stored, BaseEstimator):
         if not isinstance(self.method, str) or self.method not in _METHODS:
             raise ValueError(f"method must be 'likelihood' or 'completion', got {self.method!r}.")
         seed, names = seed_of(self.random_state), list(curves)
-        ranks, widths = _by_curve(self.rank, names), _by_curve(self.bandwidth, names)
-        return {
-            name: Settings(
-                self.method,
-                _checked_rank(ranks[name]),
-                None if str(widths[name]) == "auto" else checked_bandwidth(widths[name]),
-                seed,
-            )
-            for name in names
-        }
+        for given in (self.rank, self.bandwidth):
+            if isinstance(given, Mapping) and not set(given) <= set(names):
+                raise ValueError(f"{given!r} names curves that this fit lacks. Name them alike.")
+        found = {}
+        for name in names:
+            rank, width = _checked_rank(of_curve(self.rank, name)), of_curve(self.bandwidth, name)
+            width = None if str(width) == "auto" else checked_bandwidth(width)
+            found[name] = Settings(self.method, rank, width, seed)
+        return found
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -93,12 +92,8 @@ def fit_clone(estimator: Any, study: Study) -> Any:
     return fresh.fit(study.curves, study.response, **taken)
 
 
-def _by_curve(given: Any, names: list[str]) -> dict[str, Any]:
-    if not isinstance(given, Mapping):
-        return dict.fromkeys(names, given)
-    if not set(given) <= set(names):
-        raise ValueError(f"{given!r} has settings for curves that this fit lacks. Name them alike.")
-    return dict.fromkeys(names, "auto") | dict(given)
+def of_curve(setting: Any, name: str) -> Any:
+    return setting.get(name, "auto") if isinstance(setting, Mapping) else setting
 
 
 def _checked_rank(rank: Any) -> int | RankRule | None:

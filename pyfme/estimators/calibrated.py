@@ -11,7 +11,7 @@ from pyfme.data.curve_set import by_name, only_curve, sole
 from pyfme.data.door import cautions
 from pyfme.data.responses import answered_rows
 from pyfme.data.study import Study, as_study, line_up
-from pyfme.estimators.base import describe, forget_fit
+from pyfme.estimators.base import describe, forget_fit, of_curve
 from pyfme.estimators.results import Results
 from pyfme.estimators.routing import refuse_blind_scoring, requests
 from pyfme.estimators.separation import CovarianceSeparation
@@ -100,12 +100,8 @@ class CalibratedModel(Results):
         describe(self, fit.layout, fit.diagnostics)
         separations = {}
         for name, measured in fit.model.measured.items():
-            own = (
-                x.get(name, "auto") if isinstance(x, dict) else x
-                for x in (self.rank, self.bandwidth)
-            )
-            separation = CovarianceSeparation(self.method, *own)
-            separation.random_state = self.random_state
+            rank, bandwidth = (of_curve(each, name) for each in (self.rank, self.bandwidth))
+            separation = CovarianceSeparation(self.method, rank, bandwidth, self.random_state)
             separations[name] = separation.adopt(measured, measured.diagnostics)
         self.separation_ = sole(separations)
         self.rank_ = sole({name: signal.rank for name, signal in signals.items()})

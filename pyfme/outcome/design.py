@@ -1,6 +1,6 @@
 """All that a regression takes beside the scores, as numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,7 +27,9 @@ class Design:
         return len(self.rows)
 
     def take(self, kept: Array) -> "Design":
-        return Design(*(part if part is None else part[kept] for part in vars(self).values()))
+        return replace(
+            self, **{k: part[kept] for k, part in vars(self).items() if part is not None}
+        )
 
     def weighted(self, rows: Array) -> Array:
         return rows if self.weights is None else rows * self.weights[:, None]

@@ -227,4 +227,4 @@ class Poisson(Family):
         return 1 - deviance(expected) / total if total else np.nan
 
     def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
-        return few_events(np.count_nonzero(design.outcome), "Only {count} count(s) are above zero")
+        return few_events(float((design.outcome > 0).sum()), "Only {count} count(s) are above zero")

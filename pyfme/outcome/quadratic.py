@@ -85,8 +85,8 @@ class Quadratic(Gaussian):
                 "The paper's quadratic estimator takes no covariates. Use "
                 "{option:method='likelihood'}.",
             )
-        level, divisor = np.average(design.outcome, 0, design.weights), len(design) - 1
-        divisor *= design.mass / len(design)
+        level = np.average(design.outcome, 0, design.weights)
+        divisor = (len(design) - 1) * design.mass / len(design)
         centred = scores.values - np.average(scores.values, 0, design.weights)
         # These are the paper's projections of the curves, each divided by its eigenvalue.
         projections = centred @ np.linalg.inv(design.weighted(centred).T @ centred / divisor)

@@ -49,9 +49,9 @@ def regress(
     """
     scores = joined(parts)
     curve_of = np.repeat(np.arange(len(parts)), [len(part.eigenvalues) for part in parts])
-    used = (
-        (scores, design) if calibrating is None else (x.take(calibrating) for x in (scores, design))
-    )
+    used = scores, design
+    if calibrating is not None:
+        used = scores.take(calibrating), design.take(calibrating)
     conditioning = fit_conditioning(*used, curve_of, as_published=priors is None)
     scores = condition(scores, design.fixed, conditioning)
     solution = family.solve(scores, design, None if priors is None else joint_priors(priors, parts))

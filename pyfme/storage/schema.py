@@ -119,8 +119,8 @@ def decode(value: Any) -> Any:
     fields = {names[name]: decode(entry) for name, entry in value["fields"].items()}
     if is_dataclass(kind):
         return kind(**fields)
-    made = object.__new__(kind)
-    made.__setstate__(fields)  # type: ignore[attr-defined]
+    made: Any = object.__new__(kind)
+    made.__setstate__(fields)
     return made
 
 
