@@ -40,7 +40,7 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(INSTALL) ".[dev,dask]"
+	$(INSTALL) ".[dev,dask,formats]"
 	touch $@ .venv/installed
 
 # An environment of its own, since scikit-fda 0.10.1 fails on import with the newest multimethod.

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
+from warnings import catch_warnings
 
 import numpy as np
+import pandas as pd
 
 from pyfme._common import Array
 
@@ -24,6 +27,7 @@ _STAMP = re.compile(
     rf"(?:{_CLOCK}[ .]?([ap]\.?m\.?)?(?: ?Z| UTC|[-+]\d\d:?\d\d)?)?",
     re.IGNORECASE,
 )
+_EPOCH = date(1970, 1, 1).toordinal()
 _DURATION = re.compile(r"(\d+) days?,? (.*)")
 
 
@@ -35,6 +39,9 @@ def stamp_stem(text: str) -> str | None:
 
 def stamps(texts: Sequence[str]) -> tuple[Array, Array] | None:
     """The day's number and the hour of each text, NaN for what it lacks; None if one is no time."""
+    if len(texts) > 100 and re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:", texts[0]):
+        with suppress(ValueError, TypeError, AttributeError), catch_warnings(action="ignore"):
+            return of_moments(pd.to_datetime(list(texts), format="ISO8601"))
     hours, dates = np.full(len(texts), np.nan), []
     for place, text in enumerate(texts):
         whole_days = _DURATION.fullmatch(text)
@@ -58,12 +65,23 @@ def stamps(texts: Sequence[str]) -> tuple[Array, Array] | None:
     return None if days is None else (days, hours)
 
 
+def of_moments(moments: pd.DatetimeIndex) -> tuple[Array, Array]:
+    """As `stamps` gives them, by the local clock."""
+    if moments.hasnans:
+        raise ValueError("A time is missing. Give every measurement its time, or drop it.")
+    since = moments.tz_localize(None) - pd.Timestamp(1970, 1, 1)
+    hours = (since % pd.Timedelta(days=1)) / pd.Timedelta(hours=1)
+    return since.days.to_numpy(dtype=float), hours.to_numpy()
+
+
 def _day_numbers(dates: list, timed: bool) -> Array | None:
     """3/4/2024 has two readings. Recordings by the hour run on from day to day; dates need not."""
     distinct, readings = list(dict.fromkeys(dates)), []
     for order in [(0, 1, 2)] if len(dates[0][0]) == 4 else [(2, 1, 0), (2, 0, 1)]:
         try:
-            days = {each: date(*(int(each[i]) for i in order)).toordinal() for each in distinct}
+            days = {
+                each: date(*(int(each[i]) for i in order)).toordinal() - _EPOCH for each in distinct
+            }
         except ValueError:
             continue
         readings.append(np.array([days[each] for each in dates], dtype=float))

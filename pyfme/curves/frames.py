@@ -8,7 +8,7 @@ import pandas as pd
 from pyfme.curves.clocks import CALENDARS, DAYS
 from pyfme.curves.foreign import holds_row_numbers, index_labels, is_default
 from pyfme.curves.headers import Run, is_even, numbered_runs
-from pyfme.curves.names import holds_identifiers, names_subject
+from pyfme.curves.names import names_subject, stands_out
 from pyfme.messages import Listing, refusal
 
 _REMEDY = (
@@ -108,16 +108,9 @@ def _run_of_columns(frame: pd.DataFrame) -> Run | None:
         )
     ids = [] if run else [name for name in names if names_subject(name)]
     if len(names) > 1 and (run is None or run.counts or _is_default_header(frame.columns)):
-        ids += [names[end] for end in (0, -1) if _stands_out(frame, end)]
+        ends = ((0, 1), (-1, -2))
+        ids += [names[i] for i, j in ends if stands_out(frame.iloc[:, i], frame.iloc[:, j])]
     if ids:
         template = "The column {column} is not a point of a curve. " + _REMEDY + _LONG
         raise refusal("column_of_subjects", template, column=Listing(ids[:1]))
     return run
-
-
-def _stands_out(frame: pd.DataFrame, end: int) -> bool:
-    """Whether the first or last column holds identifiers, and its neighbour measurements."""
-    own, beside = frame.iloc[:, end], frame.iloc[:, 1 if end == 0 else -2].dropna().astype(float)
-    if not holds_identifiers(own):
-        return False
-    return bool((beside % 1 != 0).mean() > 0.5 or own.min() > 10 * beside.abs().max() > 10)

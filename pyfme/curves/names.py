@@ -30,7 +30,7 @@ _OCCASION = re.compile(
 )
 _CHANNEL = re.compile(
     r"\b(axis|ch|channel|[xyz]|steps|lux|counts|magnitude|acc|accel|gyro?|angles?|flexion|moments?"
-    r"|force|velocity|glucose|heart rate|temperature)\b"
+    r"|force|absorbance|intensity|velocity|glucose|heart rate|temperature)\b"
 )
 # Fewer whole numbers than this may well all differ by chance.
 FEWEST_IDENTIFIERS = 8
@@ -58,9 +58,10 @@ def names_occasion(name: Any) -> bool:
     return bool(_OCCASION.fullmatch(words(name)))
 
 
-def names_channel(name: str) -> bool:
-    """Whether this is something that an instrument records, rather than somebody."""
-    return bool(_CHANNEL.search(words(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", name))))
+def channel_word(name: str) -> str | None:
+    """The word, if there is one, that makes this something recorded rather than somebody."""
+    found = _CHANNEL.search(words(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", name)))
+    return found[0] if found else None
 
 
 def may_be_labels(column: pd.Series) -> bool:
@@ -76,3 +77,11 @@ def may_be_labels(column: pd.Series) -> bool:
 def holds_identifiers(column: pd.Series) -> bool:
     """Whether the entries could name one subject each, whatever the column is called."""
     return len(column) >= FEWEST_IDENTIFIERS and may_be_labels(column) and column.is_unique
+
+
+def stands_out(column: pd.Series, beside: pd.Series) -> bool:
+    """Whether a column holds identifiers, and its neighbour measurements."""
+    if not holds_identifiers(column):
+        return False
+    beside = beside.dropna().astype(float)
+    return bool((beside % 1 != 0).mean() > 0.5 or column.min() > 10 * beside.abs().max() > 10)

@@ -29,7 +29,7 @@ def test_scalars_come_beside_the_curves(read, text):
     assert contents.select().to_dict() == {"fat": {7: 22.5, 3: 40}, "sex": {7: "f", 3: "m"}}
     assert list(contents.curves.labels) == [7, 3]
     for fact in ("UTF-8", "separated by", "2 subjects", "3 points, from 900 to 904", "curves: 1"):
-        assert fact in " ".join(contents.notes)
+        assert fact in " ".join(map(str, contents.notes))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from sklearn.model_selection import KFold, train_test_split
 from sklearn.utils import _safe_indexing, resample
 
 from pyfme import Curves
-from pyfme.data.study import as_covariates, as_response, as_study, response_values
+from pyfme.data.responses import response_values
+from pyfme.data.study import as_covariates, as_response, as_study
 from pyfme.io.coercion import as_curves
 
 Y = np.arange(6.0) * 10

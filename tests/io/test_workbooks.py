@@ -44,13 +44,13 @@ def test_percentages_in_the_header_are_read_as_shown(book, path):
 
 def test_two_tables_need_a_choice(book, path):
     book.copy_worksheet(book.active).title = "Knee"
-    book["Knee"]["B2"] = 99
+    book["Knee"]["B2"] = 42
     book.save(path)
     with pytest.raises(ValueError, match=r"'Sheet', 'Knee'.*sheet="):
         read_curves(path)
     with pytest.raises(ValueError, match="no sheet 'Hip'"):
         read_curves(path, sheet="Hip")
-    assert read_curves(path, sheet="Knee").values[0, 0] == 99
+    assert read_curves(path, sheet="Knee").values[0, 0] == 42
     assert read_curves(path, sheet=1).values[0, 0] == 1.5
 
 

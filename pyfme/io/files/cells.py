@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from pyfme.curves.headers import GROUPED
+from pyfme.messages import Diagnostic, note, refusal
 
 # A row of a file: its number there, counting from 1, and the text of its cells.
 Row = tuple[int, list[str]]
@@ -76,20 +77,26 @@ def decimal_mark(rows: Iterable[Row], separator: str | None) -> str:
     usual = "," if separator == ";" else "."
     if unusual := [place for mark, place in doubtful.items() if mark != usual]:
         line, cell = unusual[0]
-        raise ValueError(
-            f"In row {line}, {cell!r} may have a decimal mark or a thousands separator. "
-            f"If it is a decimal mark, pass decimal={cell[-4]!r}; otherwise save the numbers "
-            "without thousands separators."
+        raise refusal(
+            "decimal_unclear",
+            "In row {line}, {cell!r} may have a decimal mark or a thousands separator. If it is a "
+            "decimal mark, pass {option:decimal={mark!r}}; otherwise save the numbers without "
+            "thousands separators.",
+            line=line,
+            cell=cell,
+            mark=cell[-4],
         )
     return usual if doubtful else "."
 
 
-def remedy(cell: str, decimal: str) -> str:
+def remedy(cell: str, decimal: str, codes: tuple) -> Diagnostic | str:
     if cell.startswith("="):
         return "This formula has no stored result: open the workbook in a spreadsheet and save it."
     if re.fullmatch(r"[-+−]?\d[\d\s.,'’]*\d", cell):
-        return (
-            f"The decimal mark was taken to be {decimal!r}, which decimal= changes; "
+        template = (
+            "The decimal mark was taken to be {mark!r}, which {option:decimal} changes; "
             "save numbers without thousands separators."
         )
-    return "Correct it, or leave it empty or write NA if the value is missing."
+        return note("other_decimal", template, mark=decimal)
+    template = "Correct it; or, if it means a missing value, pass {option:missing={codes!r}}."
+    return note("declare_missing", template, codes=[*codes, str(cell)])

@@ -2,6 +2,10 @@
 
 import codecs
 import re
+from typing import IO
+
+from pyfme.io.files.limits import BLOCK_BYTES
+from pyfme.messages import Diagnostic, note, refusal
 
 # UTF-32 comes first, because its mark starts like that of UTF-16.
 _MARKS = (
@@ -15,32 +19,52 @@ _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "cp949", 
 _NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[^\x00-\x7fÀ-ÿŠšŽžŒœ\xa0°µ²³±‰€£§©®ªº–—…‘’“”«»·½´]|[£³][a-z]")
 
 
-def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
+def decode(content: bytes, encoding: str | None) -> tuple[str, Diagnostic]:
     """The text, and a sentence on its encoding."""
     encoding = encoding or _declared(content)
     try:
         text = content.decode(encoding or "utf-8")
-        note = f"The text is in {(encoding or 'utf-8').upper()}."
+        account = note("encoding", "The text is in {code}.", code=(encoding or "utf-8").upper())
     except LookupError:
-        raise ValueError(f"encoding={encoding!r} is unknown. Try 'utf-8' or 'cp1252'.") from None
+        template = "{option:encoding={code!r}} is unknown. Try 'utf-8' or 'cp1252'."
+        raise refusal("unknown_encoding", template, code=encoding) from None
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         if encoding is not None or _mostly_utf8(content):
-            raise ValueError(
-                f"Line {line} is not valid {(encoding or 'utf-8').upper()}. Retype the accented "
-                "letters there, or name the file's encoding with encoding=."
+            raise refusal(
+                "wrong_encoding",
+                "Line {line} is not valid {code}. Retype the accented letters there, or name the "
+                "file's encoding with {option:encoding}.",
+                line=line,
+                code=(encoding or "utf-8").upper(),
             ) from None
         text = _western(content, line)
-        note = (
-            "The text is not UTF-8, and was read in the Windows code page cp1252; "
-            "if names look wrong, set encoding=."
+        account = note(
+            "encoding_guessed",
+            "The text is not UTF-8, and was read in the Windows code page {code}; "
+            "if names look wrong, set {option:encoding}.",
+            code="cp1252",
         )
     if "\0" in text:
-        raise ValueError(
-            f"Line {text.count(chr(10), 0, text.index(chr(0))) + 1} holds a NUL character, so this "
-            "is not plain text. Save the table as CSV or xlsx, or name its encoding with encoding=."
+        raise refusal(
+            "not_text",
+            "Line {line} holds a NUL character, so this is not plain text. Save the table as CSV "
+            "or xlsx, or name its encoding with {option:encoding}.",
+            line=text.count("\n", 0, text.index("\0")) + 1,
         )
-    return text.lstrip("\ufeff"), note
+    return text.lstrip("\ufeff"), account
+
+
+def encoding_of(stream: IO[bytes], encoding: str | None) -> tuple[str, Diagnostic]:
+    """As `decode` would find it, from those lines of a long text that can tell."""
+    encoding, telling = encoding or _declared(stream.read(4096)), []
+    stream.seek(0)
+    while encoding is None and (block := stream.read(BLOCK_BYTES) + stream.readline()):
+        if not block.isascii() and len(telling) < 1000:
+            telling += [line for line in block.splitlines(keepends=True) if not line.isascii()]
+    stream.seek(0)
+    account = decode(b"".join(telling), encoding)[1]
+    return account.numbers["code"], account
 
 
 def _declared(content: bytes) -> str | None:
@@ -69,7 +93,10 @@ def _western(content: bytes, line: int) -> str:
 
     sample = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", content[: 2**20]))
     guess = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    raise ValueError(
-        f"Line {line} is not UTF-8, and the file does not say which code page it is in. Name it, "
-        f"as in encoding={guess.encoding if guess else 'cp1250'!r}, or save the file as CSV UTF-8."
+    raise refusal(
+        "encoding_unclear",
+        "Line {line} is not UTF-8, and the file does not say which code page it is in. Name it, "
+        "as in {option:encoding={code!r}}, or save the file as CSV UTF-8.",
+        line=line,
+        code=guess.encoding if guess else "cp1250",
     )

@@ -8,14 +8,16 @@ from itertools import islice
 
 from pyfme.io.files import limits
 from pyfme.io.files.cells import Row, is_number
+from pyfme.io.files.contents import told
 from pyfme.io.files.options import Options
+from pyfme.messages import Diagnostic, refusal
 
 # In order of preference: a comma beside any of the others is a decimal mark.
 _NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _SAMPLE_ROWS = 60
 
 
-def split_rows(text: str, options: Options) -> tuple[list[Row], str | None, str]:
+def split_rows(text: str, options: Options) -> tuple[list[Row], str | None, Diagnostic]:
     """The rows, their separator (None for a single column), and a sentence on it."""
     separator = options.separator
     if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text):
@@ -31,8 +33,8 @@ def split_rows(text: str, options: Options) -> tuple[list[Row], str | None, str]
         title = re.match(r'(?:[^-\d\r\n].*\n){1,9}?""\r?\n(?=[^\W\d].*\n-?\d)', text)
         head = title[0] if title else ""
         text = head + re.sub(r'(?<![^\r\n])""(?![^\r\n])', "NA", text[len(head) :])
-        return list(_rows(text, "\0", strict=True)), None, "The file has one column."
-    note = f"Cells are separated by {_NAMES.get(separator, repr(separator))}."
+        return list(_rows(text, "\0", strict=True)), None, told("The file has one column.")
+    note = told(f"Cells are separated by {_NAMES.get(separator, repr(separator))}.")
     return list(_rows(text, separator, strict=True)), separator, note
 
 
@@ -47,9 +49,12 @@ def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
                 yield line, cells
     except csv.Error as error:
         if strict:
-            raise ValueError(
-                f"Row {line + 1} cannot be split into cells ({error}). Look for a stray or "
-                "unclosed quotation mark there, or set separator=."
+            raise refusal(
+                "row_not_split",
+                "Row {line} cannot be split into cells ({cause}). Look for a stray or unclosed "
+                "quotation mark there, or set {option:separator}.",
+                line=line + 1,
+                cause=str(error),
             ) from None
 
 
@@ -88,7 +93,9 @@ def _is_one_column(rows: list[list[str]]) -> bool:
         return True
     if sorted(int(cells[0]) for cells in rows) == list(range(1, len(rows) + 1)):
         return False
-    raise ValueError(
-        f"The row {','.join(rows[0])!r} may be one number with a decimal comma, or two numbers. "
-        "Pass decimal=',' for one, or separator=',' for two."
+    raise refusal(
+        "comma_unclear",
+        "The row {row!r} may be one number with a decimal comma, or two numbers. "
+        "Pass {option:decimal=','} for one, or {option:separator=','} for two.",
+        row=",".join(rows[0]),
     )

@@ -6,7 +6,7 @@ from pyfme._common import Array
 from pyfme.curves.headers import is_even, is_monotone
 from pyfme.curves.names import may_name_time, names_subject
 from pyfme.io.files.cells import is_missing, is_number, is_text, number, shown
-from pyfme.messages import listed
+from pyfme.messages import Listing, refusal
 
 
 def is_header(cells: Array, line: int) -> bool:
@@ -41,9 +41,12 @@ def is_header(cells: Array, line: int) -> bool:
         return True
     rising = abs(np.mean(np.sign(np.diff(points))))
     if over_numbers or rising > 0.7 or is_even(np.unique(points)):
-        raise ValueError(
-            f"Row {line} ({listed(first)}) may be the header or the first row of data. "
-            f"Pass header={line} if it is the header, or header=False if it is data."
+        raise refusal(
+            "header_unclear",
+            "Row {line} ({cells}) may be the header or the first row of data. Pass "
+            "{option:header={line}} if it is the header, or {option:header=False} if it is data.",
+            line=line,
+            cells=Listing(first),
         )
     return False
 

@@ -5,76 +5,82 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pyfme.curves.container import Curves
-from pyfme.curves.long import on_common_grid
-from pyfme.curves.names import may_name_time, names_subject, names_time
-from pyfme.curves.sparse import Observations
-from pyfme.io.files.contents import Contents
+from pyfme._common import Array
+from pyfme.curves.names import may_name_time, names_occasion, names_subject, names_time
+from pyfme.io.files.contents import Contents, told
+from pyfme.io.files.measurements import Measurements, as_contents, read_values
 from pyfme.io.files.options import Options
-from pyfme.io.files.subjects import (
-    refuse_summaries,
-    scalar_columns,
-    subject_index,
-    subject_labels,
-)
+from pyfme.io.files.subjects import refuse_summaries, scalar_columns, subject_labels
 from pyfme.io.files.table import Table
-from pyfme.io.files.wide import read_times
-from pyfme.messages import listed
+from pyfme.io.files.times import read_times, stamp_columns
+from pyfme.messages import Listing, refusal
 
 
 def read_long(table: Table, options: Options) -> Contents:
-    if options.grid is not None:
-        raise ValueError("A long table has its grid in the column of times. Drop grid=.")
-    refuse_summaries(table)
     names = [table.name(column) for column in range(table.width)]
-    ids = [column for column, name in enumerate(names) if names_subject(name)]
+    ids = [i for i, name in enumerate(names) if names_subject(name) and not names_occasion(name)]
     subject = _column(table, options.subject, "subject", ids)
-    rows, labels = pd.factorize(pd.Series(subject_labels(table, subject)))
-    firsts = np.unique(rows, return_index=True)[1]
-    varying = [
-        column
-        for column, cells in enumerate(table.cells.T)
-        if column != subject and np.any(cells != cells[firsts][rows])
-    ]
-    times = [column for column in varying if names_time(names[column])]
-    times = times or [column for column in varying if may_name_time(names[column])]
+    refuse_summaries(table, subject)
+    places, labels = subject_labels(table, subject)
+    merged, labels = pd.factorize(np.array(labels, dtype=object))
+    rows = merged[places]
+    varying = _varying(table, [column for column in range(table.width) if column != subject], rows)
+    occasion = None
+    if options.replicate not in (None, False, True) or type(options.replicate) is int:
+        occasion = table.find(options.replicate, "replicate")
+    maybe = [column for column in varying if may_name_time(names[column]) and column != occasion]
+    times = (
+        [column for column in varying if names_time(names[column])]
+        or [column for column in stamp_columns(table, clock=True) if column in varying]
+        or [column for column in maybe if not names_occasion(names[column])]
+        or maybe
+    )
     time = _column(table, options.time, "time", times)
-    value = _column(table, options.value, "value", [c for c in varying if c != time])
+    free = [column for column in varying if column != time]
+    if occasion is None and len(free) > 1:
+        occasion = next((column for column in free if names_occasion(names[column])), None)
+    occasions = None if occasion is None else table.distinct(occasion)[0]
+    if occasions is not None and occasion != time:
+        free = _varying(table, free, pd.factorize(rows * (occasions.max() + 1) + occasions)[0])
+    value = _column(table, options.value, "value", free)
     if len({subject, time, value}) < 3:
-        raise ValueError("subject=, time= and value= must be three different columns.")
+        template = "{option:subject}, {option:time} and {option:value} must be different columns."
+        raise refusal("same_column", template)
 
-    positions, values = read_times(table, time).points, table.numbers([value])[:, 0]
-    points, matrix = on_common_grid(rows, positions, values, list(labels), options.repeated)
-    curves = Curves(
-        matrix,
-        points,
-        options.domain,
-        options.periodic,
-        labels=labels,
-        name=names[value] if table.names else None,
-        grid_name=names[time] if table.names else None,
-    )
-    curves.timed = True
-    notes = [
-        f"Each row is one measurement: of {names[value]!r}, at {names[time]!r}, "
-        f"for the subject in {names[subject]!r}."
-    ]
-    if merged := np.count_nonzero(~np.isnan(values)) - Observations.of(matrix, curves.grid).size:
-        notes.append(
-            f"Values at a repeated time: {merged}, merged by the rule {options.repeated!r}."
+    values, notes = read_values(table, value)
+    notes.append(
+        told(
+            f"Each row is one measurement: of {names[value]!r}, at {names[time]!r}, "
+            f"for the subject in {names[subject]!r}."
         )
-
-    others = [column for column in range(table.width) if column not in (subject, time, value)]
-    scalars, faults = scalar_columns(table, others)
-    # A subject's value may be written on just one of its rows.
-    groups = scalars.groupby(rows)
-    scalars = groups.first()
-    for name in scalars.columns[(groups.nunique() > 1).any()]:
-        del scalars[name]
-        faults[name] = f"The column {name!r} varies within subjects. Give one value a subject."
-    return Contents(
-        curves, scalars.set_axis(subject_index(list(labels), len(labels))), faults, notes
     )
+    found = Measurements(
+        list(labels),
+        rows,
+        read_times(table, time),
+        values,
+        names[value] if table.names else None,
+        names[time] if table.names else None,
+        None if occasion is None else names[occasion],
+        occasions,
+    )
+    others = [column for column in range(table.width) if column not in (subject, time, value)]
+    scalars, faults = scalar_columns(table, others, found.labels, rows, options)
+    return as_contents(found, Contents(None, scalars, faults, notes, names[subject]), options)
+
+
+def _varying(table: Table, columns: list[int], rows: Array) -> list[int]:
+    """Those that differ among the rows of one number. An empty cell differs from nothing."""
+    varying = []
+    for column in columns:
+        cells = table.columns[column]
+        if not table.is_parsed(column):
+            places, texts = table.distinct(column)
+            cells = np.where(places == (texts.index("") if "" in texts else -1), np.nan, places)
+        own = pd.Series(cells).groupby(rows)
+        if (own.max() > own.min()).any():
+            varying.append(column)
+    return varying
 
 
 def _column(table: Table, wanted: Any, option: str, candidates: list[int]) -> int:
@@ -83,8 +89,11 @@ def _column(table: Table, wanted: Any, option: str, candidates: list[int]) -> in
     exact = [column for column in candidates if table.name(column).lower() == option]
     if len(exact or candidates) == 1:
         return (exact or candidates)[0]
-    names = [table.name(column) for column in candidates or range(table.width)]
-    raise ValueError(
-        f"This seems to be a long table, with one measurement a row, and it is unclear which "
-        f"column holds the {option}. Set {option}= to one of {listed(names, 12)}, or set layout=."
+    raise refusal(
+        "long_column_unclear",
+        "This seems to be a long table, with one measurement a row, and it is unclear which "
+        "column holds the {which}. Set {option:{which}} to one of {names:12}, or set "
+        "{option:layout}.",
+        which=option,
+        names=Listing(table.name(column) for column in candidates or range(table.width)),
     )

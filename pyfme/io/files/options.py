@@ -1,9 +1,14 @@
 """What a user can say about a file, to settle what the file itself leaves open."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
+from pyfme.messages import refusal
+
 LAYOUTS = ("rows", "columns", "long", "scalars")
+RULES = ("error", "mean", "first", "last", "rows")
+_COLUMN = "a column's name, its number counting from 1, or {name:False} if there is none"
 
 
 @dataclass(frozen=True)
@@ -23,26 +28,40 @@ class Options:
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
+    replicate: Any = None
+    missing: Any = None
+    progress: bool = False
 
     def __post_init__(self) -> None:
-        if self.layout not in (None, *LAYOUTS):
-            raise ValueError(f"layout must be 'rows', 'columns' or 'long', got {self.layout!r}.")
-        if self.decimal not in (None, ".", ","):
-            raise ValueError(f"decimal must be '.' or ',', got {self.decimal!r}.")
-        separator = self.separator
-        if separator is not None and not (isinstance(separator, str) and len(separator) == 1):
-            raise ValueError(f"separator must be one character, such as ';', got {separator!r}.")
-        for option, column in (("subject", self.subject), ("time", self.time)):
-            counted = isinstance(column, int) and column is not True and column >= 1
-            if not (counted or column is None or column is False or isinstance(column, str)):
-                raise ValueError(
-                    f"{option} must be a column's name, its number counting from 1, or False if "
-                    f"there is none; got {column!r}."
-                )
-        # header=0 is pandas' first row, and must not pass for False.
-        header = self.header
-        if not (header is None or header is False or (isinstance(header, int) and header >= 1)):
-            raise ValueError(
-                "header must be the number of the header's row, counting from 1, or False if "
-                f"there is none; got {header!r}."
-            )
+        self._need("layout", self.layout in (None, *LAYOUTS), "'rows', 'columns' or 'long'")
+        self._need("repeated", self.repeated in RULES, "'error', 'mean', 'first', 'last' or 'rows'")
+        self._need("decimal", self.decimal in (None, ".", ","), "'.' or ','")
+        mark = self.separator
+        single = mark is None or (isinstance(mark, str) and len(mark) == 1)
+        self._need("separator", single, "one character, such as ';'")
+        for option in ("subject", "time", "replicate"):
+            column = getattr(self, option)
+            known = _counts(column) and (column is not True or option == "replicate")
+            self._need(option, known or isinstance(column, str), _COLUMN)
+        row = "the number of the header's row, counting from 1, or {name:False} if there is none"
+        self._need("header", _counts(self.header), row)
+        plain = all(isinstance(code, str | Real) and code is not True for code in self.codes)
+        self._need("missing", plain, "numbers or words, or {name:False} if there are none")
+
+    @property
+    def codes(self) -> list[Any]:
+        """The numbers and words that mean a missing value."""
+        if self.missing is None or self.missing is False:
+            return []
+        several = hasattr(self.missing, "__iter__") and not isinstance(self.missing, str)
+        return list(self.missing) if several else [self.missing]
+
+    def _need(self, option: str, holds: bool, what: str) -> None:
+        if not holds:
+            template = "Set {option:{which}} to " + what + "; got {given}."
+            raise refusal("bad_option", template, which=option, given=repr(getattr(self, option)))
+
+
+def _counts(place: Any) -> bool:
+    # 0 is pandas' first row, and must not pass for False.
+    return place is None or place is False or (isinstance(place, int) and place >= 1)

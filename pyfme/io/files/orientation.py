@@ -1,18 +1,17 @@
 """Whether a table has its curves in rows, in columns, in long form, or has none."""
 
 import numpy as np
+import pandas as pd
 
+from pyfme.curves.clocks import CALENDARS, DAYS
 from pyfme.curves.headers import Run, is_even, is_monotone, numbered_runs
-from pyfme.curves.names import may_name_time, names_subject, names_time
+from pyfme.curves.names import may_name_time, names_subject, names_time, stands_out
 from pyfme.io.files.cells import is_number, is_text
 from pyfme.io.files.options import Options
 from pyfme.io.files.subjects import subject_column
 from pyfme.io.files.table import Table
-from pyfme.messages import listed
-
-_ASK = (
-    "Pass layout='rows' if each row is one subject's curve, or layout='columns' if each column is."
-)
+from pyfme.io.files.times import stamp_columns, time_columns
+from pyfme.messages import Listing, refusal
 
 
 def find_layout(table: Table, options: Options) -> str:
@@ -20,9 +19,7 @@ def find_layout(table: Table, options: Options) -> str:
         return options.layout
     if table.names is None:
         return _without_header(table, options)
-    run = next(
-        (run for run in numbered_runs(table.names, table.decimal) if len(run.columns) > 1), None
-    )
+    run = run_across(table)
     if _is_long(table, options, run):
         return "long"
     if options.time is not None:
@@ -43,13 +40,16 @@ def _is_long(table: Table, options: Options, run: Run | None) -> bool:
     times = [column for column, name in enumerate(names) if may_name_time(name)]
     subject = subject_column(table, options.subject)
     if subject is not None:
-        repeats = len(set(table.cells[:, subject])) <= len(table.cells) / 2
+        repeats = _repeats(table, subject)
         return repeats and (bool(times) or options.time is not None or run is None)
     # Without a known name for the subjects, times that come again give the layout away.
     return options.subject is None and any(
-        names_time(names[column]) and len(set(table.cells[:, column])) <= len(table.cells) / 2
-        for column in times
+        names_time(names[column]) and _repeats(table, column) for column in times
     )
+
+
+def _repeats(table: Table, column: int) -> bool:
+    return len(table.distinct(column)[1]) <= len(table) / 2
 
 
 def _has_times_down(table: Table, run: Run | None) -> bool:
@@ -58,10 +58,15 @@ def _has_times_down(table: Table, run: Run | None) -> bool:
     across = run is not None and run.plain
     # 1, 2, 3, … across may well be subjects.
     surely_across = run is not None and across and (bool(run.unit) or not run.consecutive)
+    # So may dates and months, beside a column of times.
+    across = across and not (
+        names_time(names[0]) and run is not None and run.unit in (DAYS, *CALENDARS)
+    )
+    surely_across = surely_across and across
     subjects_across = run is not None and not across and _are_subjects(run)
-    if not across and any(run_down(table, column) for column in time_columns(table)):
+    if not across and any(run_down(table, column) for column in _clocks(table)):
         # Beside a column of subjects, it may as well be a covariate that happens to be in order.
-        if subject_column(table, None) is None:
+        if subject_column(table, None) in (None, *_clocks(table)):
             return True
         return _ask(table) if run is not None else False
     down = run_down(table, 0)
@@ -74,6 +79,9 @@ def _has_times_down(table: Table, run: Run | None) -> bool:
     if run is not None and run.columns[0] == 0:
         return _ask(table) if subjects_across or (not across and len(down.points) > 3) else False
     even = is_even(down.points)
+    # Several rows that describe each column are the mark of one recording a column.
+    if table.described and even and not across and not names_subject(names[0]):
+        return True
     if names[0] == "" or names_subject(names[0]):
         unlike_labels = bool(down.unit) or bool(np.any(down.points % 1))
         if unlike_labels and not surely_across:
@@ -88,10 +96,22 @@ def _has_times_down(table: Table, run: Run | None) -> bool:
     return _ask(table) if doubt else False
 
 
-def time_columns(table: Table) -> list[int]:
-    """The columns with names such as "time" and "frame"; "time 1" is a point or a subject."""
-    names = table.names or []
-    return [i for i, name in enumerate(names) if names_time(name) and not name[-1].isdigit()]
+def _clocks(table: Table) -> list[int]:
+    return time_columns(table) or [column for column in stamp_columns(table, True) if column == 0]
+
+
+def run_across(table: Table) -> Run | None:
+    return next((run for run in table.runs if len(run.columns) > 1), None)
+
+
+def first_stands_out(table: Table) -> bool:
+    """Whether the first column holds identifiers, and the second measurements."""
+    if table.width < 3:
+        return False
+    first, second = (pd.Series(table.floats(column)) for column in (0, 1))
+    return bool(np.isfinite(first).all() and not np.isinf(second).any()) and stands_out(
+        first, second
+    )
 
 
 def _are_subjects(run: Run) -> bool:
@@ -100,8 +120,8 @@ def _are_subjects(run: Run) -> bool:
 
 def run_down(table: Table, column: int) -> Run | None:
     """A column as rising or falling positions, allowing for a stray cell or two."""
-    runs = numbered_runs(table.texts(column), table.decimal)
-    if not runs or not runs[0].plain or len(runs[0].columns) < max(2, 0.7 * len(table.cells)):
+    runs = numbered_runs(texts := table.texts(column, 200), table.decimal)
+    if not runs or not runs[0].plain or len(runs[0].columns) < max(2, 0.7 * len(texts)):
         return None
     steps = np.diff(runs[0].points)
     ordered = is_monotone(runs[0].points) or abs(np.mean(np.sign(steps))) > 0.8
@@ -109,28 +129,36 @@ def run_down(table: Table, column: int) -> Run | None:
 
 
 def _ask(table: Table) -> bool:
-    raise ValueError(
-        f"It is unclear whether the curves run across ({listed((table.names or [])[:4])}, …) or "
-        f"down ({listed(table.texts(0)[:4])}, …). {_ASK}"
+    raise refusal(
+        "layout_unclear",
+        "It is unclear whether the curves run across ({across}, …) or down ({down}, …). Pass "
+        "{option:layout='rows'} if each row is one subject's curve, or {option:layout='columns'} "
+        "if each column is.",
+        across=Listing((table.names or [])[:4]),
+        down=Listing(table.texts(0, 4)),
     )
 
 
 def _without_header(table: Table, options: Options) -> str:
-    first = table.cells[:, 0]
+    first = table.texts(0, 4)
     if options.time is not None:
         return "columns" if options.subject in (None, False) else "long"
-    repeats = len(set(first)) <= len(first) / 2
-    if table.width == 3 and repeats:
-        raise ValueError(
+    if table.width == 3 and _repeats(table, 0):
+        raise refusal(
+            "long_without_header",
             "The file has three columns and no header. If they are subject, time and value, pass "
-            "subject=1, time=2, value=3; if each row is a curve, pass layout='rows'."
+            "{option:subject=1}, {option:time=2}, {option:value=3}; if each row is a curve, pass "
+            "{option:layout='rows'}.",
         )
     if table.width <= 2:
         return "scalars"
-    if options.subject is None and not is_text(first[0]) and len(first) > 3 and run_down(table, 0):
-        raise ValueError(
-            f"The first column ({listed(list(first[:4]))}, …) has no header, and is in order. "
-            "Pass subject=1 if it names the subjects, time=1 if it is the grid of curves in "
-            "columns, or subject=False if it is the first point of each curve."
+    unnamed = options.subject is None and not is_text(first[0]) and len(first) > 3
+    if unnamed and (run_down(table, 0) or first_stands_out(table)):
+        raise refusal(
+            "first_column_unclear",
+            "The first column ({cells}, …) has no header, and is unlike the others. Pass "
+            "{option:subject=1} if it names the subjects, {option:time=1} if it is the grid of "
+            "curves in columns, or {option:subject=False} if it is the first point of each curve.",
+            cells=Listing(first),
         )
     return "rows"

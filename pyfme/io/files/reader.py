@@ -5,23 +5,24 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.curves.sparse import Observations
-from pyfme.io.files import limits
-from pyfme.io.files.contents import Contents
-from pyfme.io.files.decoding import decode
-from pyfme.io.files.delimited import split_rows
-from pyfme.io.files.framing import find_table
+from pyfme.io.files.account import account
+from pyfme.io.files.contents import Contents, in_file, told
+from pyfme.io.files.folders import read_folder
+from pyfme.io.files.formats import load, table_of
 from pyfme.io.files.long import read_long
+from pyfme.io.files.measurements import as_contents
+from pyfme.io.files.opening import unpacked_name
 from pyfme.io.files.options import Options
 from pyfme.io.files.orientation import find_layout
+from pyfme.io.files.recordings import is_recording, read_recording
 from pyfme.io.files.subjects import without_row_numbers
 from pyfme.io.files.table import Table
 from pyfme.io.files.wide import read_columns, read_rows
-from pyfme.io.files.workbook import read_sheet
-from pyfme.messages import listed
+from pyfme.io.suspects import odd_rows
+from pyfme.messages import Diagnostic, Listing, announce, refusal
 
 
 def read_curves(
@@ -40,9 +41,12 @@ def read_curves(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    replicate: str | int | None = None,
+    missing: Any = None,
 ) -> Curves:
-    """Read curves from a CSV, TSV or xlsx file of up to 500 MB and 50 million cells.
+    """Read curves from a file, or a folder with one file a subject, of up to 500 MB.
 
+    The formats are text, xlsx, Parquet, MATLAB, Stata, SAS, SPSS and JCAMP-DX, also compressed.
     What is left out is found from the file; where the file is ambiguous, the error names the
     option that settles it. Rows, columns and sheets count from 1, as in a spreadsheet.
 
@@ -57,8 +61,10 @@ def read_curves(
     value : column name or number, or a list of them, optional
         In a long table, the measurements. With curves in rows, the columns of the curves: a list
         of all, the name of one, or the text that their names share, as "hip" for hip_0, hip_5, ….
-    repeated : {"error", "mean", "first", "last"}, default "error"
-        What to do with several values of one subject at one time, in a long table.
+        In an instrument's file, the channel; in a MATLAB file, the matrix.
+    repeated : {"error", "mean", "first", "last", "rows"}, default "error"
+        What to do with several values of one subject at one time. "rows" keeps each day or trial
+        as a curve of its own, under its subject's label, to be fitted with `groups=`.
     grid : array of shape (L,), optional
         Positions to use instead of the file's.
     domain, periodic : as for `Curves`
@@ -67,112 +73,68 @@ def read_curves(
     encoding : str, optional
     separator : one character, optional
     decimal : {".", ","}, optional
+    replicate : column name or number, or True, optional
+        The day, visit or trial: a subject's curves become replicates, as in
+        `Curves.from_replicates`. True does so without such a column, and False leaves them be.
+    missing : number, text or a list of them, or False, optional
+        Codes that mean a missing value, such as -999. False says that such numbers are data.
     """
-    contents = read_file(
-        path,
-        Options(
-            layout=layout,
-            subject=subject,
-            time=time,
-            value=value,
-            repeated=repeated,
-            grid=grid,
-            domain=domain,
-            periodic=periodic,
-            header=header,
-            sheet=sheet,
-            encoding=encoding,
-            separator=separator,
-            decimal=decimal,
-        ),
-    )
-    if contents.curves is None:
-        raise ValueError(
-            f"{os.fspath(path)}: Found no curves, because the columns "
-            f"{listed(list(contents.columns))} are not headed by positions. Pass layout='rows', "
-            "'columns' or 'long', or list the columns of the curves with value=."
-        )
+    given = {name: setting for name, setting in locals().items() if name != "path"}
+    options = Options(**given, progress=True)
+    try:
+        contents = read_file(path, options)
+        if contents.curves is None:
+            raise no_curves(contents)
+    except ValueError as error:
+        raise ValueError(in_file(error, os.fspath(path))) from None
+    announce(in_file(each, os.fspath(path)) for each in contents.notes)
     return contents.curves
 
 
-def read_file(path: str | os.PathLike[str], options: Options | None = None) -> Contents:
-    """The curves of a file, if it has any, its other columns, and how it was read."""
-    options = options or Options()
-    try:
-        whole, notes = _table(Path(path), options)
-        chosen = int(whole.column_numbers[0]) in (options.subject, options.time)
-        table = whole if chosen else without_row_numbers(whole)
-        layout = find_layout(table, options)
-        if layout == "long":
-            contents = read_long(table, options)
-        elif layout == "columns":
-            contents = read_columns(table, options)
-        else:
-            contents = read_rows(table, options, with_curves=layout == "rows")
-    except ValueError as error:
-        raise ValueError(f"{os.fspath(path)}: {error}") from None
-    if table is not whole:
-        notes.append("The first column only numbers the rows, and was left out.")
-        if layout == "rows" and contents.curves is not None and contents.curves.labels is None:
-            contents.curves.numbered = True
-    return replace(
-        contents,
-        faults={name: f"{os.fspath(path)}: {fault}" for name, fault in contents.faults.items()},
-        notes=notes + contents.notes + _summary(contents),
+def no_curves(contents: Contents) -> ValueError:
+    return refusal(
+        "no_curves",
+        "Found no curves, because the columns {names} are not headed by positions. If each row is "
+        "a curve, pass {option:layout='rows'}, or list its columns with {option:value}; if each "
+        "column is, pass {option:layout='columns'}.",
+        names=Listing(contents.columns),
     )
 
 
-def _table(path: Path, options: Options) -> tuple[Table, list[str]]:
-    if path.suffix.lower() in (".rds", ".rdata", ".rda"):
-        raise ValueError("This is one of R's files. Read it with rbridge.read_r(path).")
-    limits.check_bytes(path.stat().st_size)
-    with path.open("rb") as source:
-        # A pipe does not tell its size.
-        content = source.read() if path.is_file() else source.read(limits.MAX_BYTES + 1)
-    limits.check_bytes(len(content))
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise ValueError("This is an xls file, or has a password. Save it as plain xlsx or CSV.")
-    is_workbook, separator = content.startswith(b"PK\x03\x04"), None
-    if is_workbook:
-        rows, note = read_sheet(content, options.sheet)
-        notes = [note]
-    else:
-        text, encoding_note = decode(content, options.encoding)
-        rows, separator, note = split_rows(text, options)
-        notes = [encoding_note, note]
-    table, more = find_table(rows, options, separator, ragged=is_workbook)
-    return table, notes + more
+def read_file(path: str | os.PathLike[str], options: Options | None = None) -> Contents:
+    """The curves of a file or folder, if it has any, its other columns, and how it was read."""
+    path, options = Path(path), options or Options()
+    if path.is_dir():
+        return _finished(read_folder(path, options), [])
+    table, options, notes = load(path, options)
+    return _read_table(table, unpacked_name(path).stem, options, notes)
 
 
-def _summary(contents: Contents) -> list[str]:
-    curves, columns = contents.curves, contents.columns
-    if columns.index.name is None:
-        notes = [f"There are {len(columns)} subjects, without labels, so their order counts."]
-        notes += ["If a column names them, set subject=."] if columns.shape[1] else []
+def read_frame(frame: pd.DataFrame, options: Options) -> Contents:
+    """A table that is in memory already, read as a file would be."""
+    return _read_table(replace(table_of(frame), codes=tuple(options.codes)), "1", options, [])
+
+
+def _read_table(whole: Table, name: str, options: Options, notes: list[Diagnostic]) -> Contents:
+    chosen = int(whole.column_numbers[0]) in (options.subject, options.time)
+    table = whole if chosen else without_row_numbers(whole)
+    if table is not whole:
+        notes.append(told("The first column only numbers the rows, and was left out."))
+    if is_recording(table, options):
+        found, more = read_recording(table, name, options, alone=True)
+        more.append(told(f"The file is one subject's curve, of {found.name!r}."))
+        contents = as_contents(found, Contents(None, pd.DataFrame(), {}, more), options)
+    elif (layout := find_layout(table, options)) == "long":
+        contents = read_long(table, options)
+    elif layout == "columns":
+        contents = read_columns(table, options)
     else:
-        notes = [f"There are {len(columns)} subjects: {listed(list(columns.index), 3)}."]
-    if repeated := list(columns.index[columns.index.duplicated()].unique()):
-        notes.append(
-            f"These labels are repeated, each row counting as a subject: {listed(repeated)}."
-        )
-    if curves is not None and isinstance(own := curves.store, Observations):
-        notes.append(
-            f"Each curve has {own.counts.min()} to {own.counts.max()} values at times of its own, "
-            f"between {curves.domain[0]:g} and {curves.domain[1]:g}."
-        )
-    elif curves is not None:
-        start, end = curves.grid[[0, -1]] if curves.grid_given else curves.domain
-        where = f"from {start:g} to {end:g}"
-        if not curves.grid_given:
-            where = f"without positions, so they are spread evenly {where}; grid= gives positions"
-        notes.append(f"Each curve has {curves.shape[1]} points, {where}.")
-        missing = int(np.isnan(curves.values).sum())
-        notes.append(f"Missing values in the curves: {missing or 'none'}.")
-    if columns.shape[1]:
-        notes.append(f"Columns with one value a subject: {listed(list(columns), 12)}.")
-    for name, column in columns.items():
-        if column.dtype.kind != "f" and name not in contents.faults:
-            notes.append(f"{name!r} holds text: {listed(list(column.dropna().unique()))}.")
-    gaps = columns.isna().sum()
-    notes += [f"Missing values in {name!r}: {count}." for name, count in gaps[gaps > 0].items()]
-    return notes + list(contents.faults.values())
+        contents = read_rows(table, options, with_curves=layout == "rows")
+        if table is not whole and contents.curves is not None and contents.curves.labels is None:
+            contents.curves.numbered = True
+    return _finished(contents, notes)
+
+
+def _finished(contents: Contents, notes: list[Diagnostic]) -> Contents:
+    doubts = [] if contents.curves is None else odd_rows(contents.curves)
+    return replace(contents, notes=notes + contents.notes + doubts + account(contents))

@@ -1,6 +1,7 @@
 """Which columns of a wide table are the curves."""
 
 import re
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,17 @@ from pyfme._common import Array
 from pyfme.curves.headers import GROUPED, Run, numbered_runs, whole_run
 from pyfme.io.files.cells import is_missing
 from pyfme.io.files.table import Table
-from pyfme.messages import listed
+from pyfme.messages import Diagnostic, Listing, refusal, warning
+
+# Letters that are typed or scanned for digits.
+_LOOKALIKES = str.maketrans("OoIlSB", "001158")
 
 
 def curve_columns(table: Table, free: list[int], value: Any) -> tuple[list[int], Run | None]:
     """The columns of the curves, in order, and the run that their names form."""
     chosen = isinstance(value, list | tuple | range)
     if chosen:
-        free = [table.find(name, "value") for name in value]
+        free = table.find_all(value, "value")
     if table.names is None:
         return free, None
     names = [table.names[column] for column in free]
@@ -40,14 +44,20 @@ def _choose_run(runs: list[Run], names: list[str], value: Any) -> Run | None:
             own = [run.stem.strip(" ._-"), run.unit, *(names[column] for column in run.columns)]
             if value in own:
                 return run
-        raise ValueError(
-            f"value={value!r} names no set of curves. Give the first column of one"
-            f"{f' ({listed(firsts)})' if firsts else ''}, or a list of all its columns."
+        raise refusal(
+            "no_such_curves",
+            "{option:value={value!r}} names no set of curves. Give the first column of one{known}, "
+            "or a list of all its columns.",
+            value=value,
+            known=f" ({Listing(firsts)})" if firsts else "",
         )
     if len(runs) > 1 and len(runs[1].columns) > min(4, len(runs[0].columns) / 2):
-        raise ValueError(
-            f"The header holds several sets of curves, starting at {listed(firsts)}. "
-            f"Choose one, as in value={firsts[0]!r}."
+        raise refusal(
+            "choose_curves",
+            "The header holds several sets of curves, starting at {firsts}. "
+            "Choose one, as in {option:value={first!r}}.",
+            firsts=Listing(firsts),
+            first=firsts[0],
         )
     return runs[0] if runs else None
 
@@ -66,21 +76,51 @@ def _refuse_strays(
         strays += sorted(set(range(first, last)) - set(run.columns))
         kin = {place for other in runs if other.stem == run.stem for place in other.columns}
         for place, end in ((first - 1, run.points[:2]), (last + 1, run.points[:-3:-1])):
-            if 0 <= place < len(names) and (place in kin or _is_slip(names[place], end)):
+            if 0 <= place < len(names) and (place in kin or _is_slip(names[place], end, run)):
                 strays.append(place)
     if strays:
-        column = free[min(strays)]
-        raise ValueError(
-            f"The header of column {table.column_numbers[column]}, {listed([names[min(strays)]])}, "
-            "is not a position written like the others, without thousands separators. Correct "
-            "it, or list the columns of the curves with value=."
+        raise refusal(
+            "stray_header",
+            "The header of column {column}, {header}, is not a position written like the others, "
+            "without thousands separators. Correct it, or list the columns of the curves with "
+            "{option:value}.",
+            column=table.column_numbers[free[min(strays)]],
+            header=Listing([names[min(strays)]]),
         )
 
 
-def _is_slip(name: str, end: Array) -> bool:
+def _is_slip(name: str, end: Array, run: Run) -> bool:
     """Whether the name beside a run's `end` is a damaged position, rather than a covariate."""
     if re.match(r"[-+]?\d|-?inf$|#[A-Z/0]+[!?]$", name):
         return True
-    # "O.5" for 0.5. Small whole numbers also end names such as "score1".
-    number = re.search(r"\d*\.\d+|\d{3,}", name)
-    return number is not None and bool(np.isclose(float(number[0]), 2 * end[0] - end[1]))
+    due = 2 * end[0] - end[1]
+    digits = name.removeprefix(run.stem).removesuffix(run.unit).strip().translate(_LOOKALIKES)
+    if re.fullmatch(r"[\d.:]*\d", digits) and name != name.translate(_LOOKALIKES):
+        return ":" in digits or digits.lstrip("0") == f"{due:g}".lstrip("0")
+    match = re.fullmatch(r"(.*?)(\d*\.?\d+)\D*", name)
+    if match is None or not np.isclose(float(match[2]), due):
+        return False
+    # "hpi_0" before "hip_4". Small whole numbers also end names such as "score1".
+    alike = SequenceMatcher(None, match[1].lower(), run.stem.lower()).ratio() > 0.6
+    return alike or "." in match[2] or len(match[2]) > 2
+
+
+def lost_points(table: Table, columns: list[int], others: list[int]) -> list[Diagnostic]:
+    """A warning for a column beside the curves that goes on as they do, whatever its header."""
+    found = []
+    for end, step in ((0, -1), (-1, 1)) if len(table) >= 8 and len(columns) > 2 else ():
+        if (beside := columns[end] + step) in others:
+            outer, last, inner = (
+                table.floats(i) for i in (beside, columns[end], columns[end - step])
+            )
+            seen = np.isfinite(outer) & np.isfinite(last + inner)
+            leap, usual = (np.sum((each - last)[seen] ** 2) for each in (outer, inner))
+            if seen.any() and leap < min(3 * usual, seen.sum() * np.var(last[seen]) / 2):
+                template = (
+                    "The column {column!r} was left out of the curves, but goes on as they do. If "
+                    "it is one of their points, correct its header. If not, name the curves with "
+                    "{option:value={first!r}}."
+                )
+                names = {"column": table.name(beside), "first": table.name(columns[0])}
+                found.append(warning("point_left_out", template, **names))
+    return found

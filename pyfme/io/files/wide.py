@@ -6,114 +6,152 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array
+from pyfme.curves.clocks import HOURS
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import Run, whole_run
-from pyfme.curves.names import may_name_time, names_subject
-from pyfme.io.files.cells import is_number
-from pyfme.io.files.contents import Contents
+from pyfme.curves.headers import whole_run
+from pyfme.curves.names import channel_word, may_name_time, names_subject
+from pyfme.curves.timeline import timeline
+from pyfme.io.files.channels import choose_channel
+from pyfme.io.files.codes import code_fault
+from pyfme.io.files.contents import Contents, told
 from pyfme.io.files.options import Options
-from pyfme.io.files.orientation import run_down, time_columns
-from pyfme.io.files.runs import curve_columns
+from pyfme.io.files.orientation import first_stands_out, run_across, run_down
+from pyfme.io.files.repeats import settle
+from pyfme.io.files.runs import curve_columns, lost_points
 from pyfme.io.files.subjects import (
+    likely_subjects,
+    occasion_column,
     refuse_summaries,
     scalar_columns,
     subject_column,
-    subject_index,
     subject_labels,
 )
 from pyfme.io.files.table import Table
-from pyfme.messages import listed
+from pyfme.io.files.times import read_times, stamp_columns, time_columns
+from pyfme.messages import Listing, note, refusal
 
 
 def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
-    refuse_summaries(table)
-    subject = subject_column(table, options.subject)
-    labels = None if subject is None else subject_labels(table, subject)
+    occasion = occasion_column(table, options)
+    subject = subject_column(table, options.subject, occasion)
+    guessing = with_curves and subject is None and options.subject is None
+    if guessing and options.value is None and run_across(table) is None and first_stands_out(table):
+        subject, guessing = 0, False
+    if table.width > 1:
+        refuse_summaries(table, subject or 0)
     rest = [column for column in range(table.width) if column != subject]
-    notes = ["Each row is one subject" + ("'s curve." if with_curves else ".")]
+    notes = [told("Each row is one subject" + ("'s curve." if with_curves else "."))]
+    if with_curves:
+        columns, run = curve_columns(table, [i for i in rest if i != occasion], options.value)
+        rest = sorted(set(rest) - set(columns))
+        subject = likely_subjects(table, rest, occasion) if guessing else subject
+    rows, names, labels = np.arange(len(table)), None, None
     if subject is not None:
-        notes.append(f"The subjects are named in {_column(table, subject)}.")
+        rows, names = subject_labels(table, subject)
+        labels = [names[row] for row in rows]
+        notes.append(told(f"The subjects are named in {_column(table, subject)}."))
     curves = None
     if with_curves:
-        columns, run = curve_columns(table, rest, options.value)
         grid, unit = (None, "") if run is None or run.counts else (run.points, run.unit)
-        curves = _curves(table.numbers(columns), grid, labels, unit or None, options)
-        if run is not None and run.counts and options.grid is None:
-            notes.append(f"Headers such as {table.name(columns[0])!r} only count the columns.")
-        rest = sorted(set(rest) - set(columns))
-    scalars, faults = scalar_columns(table, rest)
-    return Contents(curves, scalars.set_axis(subject_index(labels, len(scalars))), faults, notes)
+        curves = _curves(table, columns, grid, labels, unit or None, options)
+        first = table.name(columns[0])
+        if run is not None and run.counts and options.grid is None and options.value is None:
+            notes.append(told(f"Headers such as {first!r} only count the columns."))
+        if unit == HOURS and options.grid is None:
+            template = "Headers such as {first!r} are read as hours; {option:grid} gives others."
+            notes.append(note("clock_headers", template, first=first))
+        notes += lost_points(table, columns, rest) if options.value is None else []
+    scalars, faults = scalar_columns(table, rest, names, rows, options)
+    contents = Contents(curves, scalars, faults, notes)
+    contents = contents.labelled(labels, None if subject is None else table.name(subject))
+    return settle(contents, options, None if occasion is None else table.name(occasion))
 
 
 def read_columns(table: Table, options: Options) -> Contents:
     """One column is the grid, if there is one, and the header names the subjects."""
-    if options.subject not in (None, False) or options.value is not None:
-        raise ValueError("With curves in columns, the header names them. Drop subject= and value=.")
+    if options.subject not in (None, False) or (options.value is not None and not table.levels):
+        template = (
+            "With curves in columns, the header names them. Drop {option:subject} and "
+            "{option:value}."
+        )
+        raise refusal("columns_are_subjects", template)
     time = _time_column(table, options)
-    clocks = {time, *time_columns(table)}
+    clocks = {time, *time_columns(table), *stamp_columns(table, clock=False)}
     columns = [column for column in range(table.width) if column not in clocks]
+    notes = [told("Each column is one subject's curve.")]
     grid, grid_name = None, None
     if time is not None:
-        run = read_times(table, time)
-        corner = (
-            "" if table.names is None or names_subject(table.names[time]) else table.names[time]
-        )
-        grid, grid_name = None if run.counts else run.points, corner or run.unit or None
+        times, corner = read_times(table, time), (table.names or [""] * table.width)[time]
+        grid = None if times.counts else times.points
+        grid_name = ("" if names_subject(corner) else corner) or times.unit or None
+        if times.days is not None:
+            grid, grid_name = timeline(times.days, times.points, np.zeros(len(table), dtype=int))
+        notes.append(told(f"The positions are in {_column(table, time)}."))
+    names = table.names
+    if table.levels is not None:
+        names = [level[0] if level else "" for level in table.levels]
+        below = {column: " ".join(table.levels[column][1:]) for column in columns}
+        repeats = options.replicate or options.repeated != "error"
+        if options.value is not None or not repeats or any(map(channel_word, below.values())):
+            columns = choose_channel(below, options.value, alone=False)
     labels = None
-    if table.names is not None and options.subject is None:
-        # The header, as the one column of a table that is turned.
-        names = np.array([[table.names[column]] * 2 for column in columns], dtype=object)
-        top = np.array([table.row_numbers[0] - 1] * 2)
-        turned = Table(names, None, table.column_numbers[columns], top, table.decimal, turned=True)
-        refuse_summaries(turned)
-        counter = whole_run(list(names[:, 0]))
-        if not (counter and counter.counts and counter.stem in ("V", "X")):
-            labels = subject_labels(turned, 0)
-    curves = _curves(table.numbers(columns).T, grid, labels, grid_name, options)
-    notes = ["Each column is one subject's curve."]
-    if time is not None:
-        notes.append(f"The positions are in {_column(table, time)}.")
-    return Contents(curves, pd.DataFrame(index=subject_index(labels, len(curves))), {}, notes)
+    if names is not None and options.subject is None:
+        labels = _labels_across(table, columns, [names[column] for column in columns])
+    curves = _curves(table, columns, grid, labels, grid_name, options, True)
+    contents = Contents(curves, pd.DataFrame(index=range(len(curves))), {}, notes)
+    return settle(contents.labelled(labels, None), options, None)
+
+
+def _labels_across(table: Table, columns: list[int], names: list[str]) -> list[Any] | None:
+    """The header, read as the one column of a table that is turned."""
+    top = np.array([table.row_numbers[0] - 1])
+    turned = Table([np.array(names, object)], None, table.column_numbers[columns], top, turned=True)
+    refuse_summaries(turned, 0)
+    if (counter := whole_run(names)) and counter.counts and counter.stem in ("V", "X"):
+        return None
+    rows, labels = subject_labels(turned, 0)
+    return [labels[row] for row in rows]
 
 
 def _time_column(table: Table, options: Options) -> int | None:
     if options.time is not None:
         return None if options.time is False else table.find(options.time, "time")
-    if len(named := time_columns(table)) > 1:
-        names = listed([table.name(column) for column in named])
-        raise ValueError(f"The positions may be in any of {names}. Choose one with time=.")
+    if len(named := time_columns(table) or stamp_columns(table, clock=True)) > 1:
+        template = "The positions may be in any of {names}. Choose one with {option:time}."
+        raise refusal("choose_time", template, names=Listing(map(table.name, named)))
     if named:
         return named[0]
     if whole_run(table.names or [], table.decimal) is not None:
         return None
     if run_down(table, 0) is not None or may_name_time(table.name(0)):
         return 0
-    raise ValueError(
-        f"The first column ({listed(table.texts(0)[:4])}, …) is not in order, as a grid would be. "
-        "Name the column of positions with time=, or pass time=False if there is none."
+    raise refusal(
+        "no_positions",
+        "The first column ({cells}, …) is not in order, as a grid would be. Name the column of "
+        "positions with {option:time}, or pass {option:time=False} if there is none.",
+        cells=Listing(table.texts(0, 4)),
     )
 
 
-def read_times(table: Table, column: int) -> Run:
-    """A column of positions, which may be spelled as headers are."""
-    texts = table.texts(column)
-    distinct = list(dict.fromkeys(texts))
-    place = {text: row for row, text in enumerate(distinct)}
-    if not any(map(is_number, distinct)) and (run := whole_run(distinct, table.decimal)):
-        points = run.points[[place[text] for text in texts]]
-        return Run(list(range(len(texts))), points, run.stem, run.unit)
-    points = table.numbers([column])[:, 0]
-    if np.isnan(points).any():
-        raise ValueError(
-            f"The cell in {table.place(int(np.argmax(np.isnan(points))), column)} gives no "
-            "position. Fill it in, or delete the row."
-        )
-    return Run(list(range(len(texts))), points)
-
-
-def _curves(values: Array, grid: Any, labels: Any, name: str | None, options: Options) -> Curves:
+def _curves(
+    table: Table,
+    columns: list[int],
+    grid: Array | None,
+    labels: Any,
+    name: str | None,
+    options: Options,
+    down: bool = False,
+) -> Curves:
+    """`down` says that each column is a curve."""
+    values = table.numbers(columns)
+    owners = np.array(labels or range(1, values.shape[down] + 1), dtype=object)
+    if fault := code_fault(
+        values, lambda at: owners[at[down]], options, lambda row, at: table.place(row, columns[at])
+    ):
+        raise ValueError(fault)
     grid = grid if options.grid is None else options.grid
-    return Curves(values, grid, options.domain, options.periodic, labels=labels, grid_name=name)
+    values = values.T if down else values
+    return Curves(values, grid, options.domain, options.periodic, grid_name=name)
 
 
 def _column(table: Table, column: int) -> str:

@@ -10,11 +10,7 @@ from typing import Any
 
 from pyfme.io.files import limits
 from pyfme.io.files.cells import Percentage, Row, Stored, is_number
-from pyfme.messages import listed
-
-
-class _Refusal(ValueError):
-    """Ours, as opposed to whatever a damaged workbook makes its parser raise."""
+from pyfme.messages import Listing, diagnostic_of, refusal
 
 
 def read_sheet(content: bytes, sheet: str | int | None) -> tuple[list[Row], str]:
@@ -25,11 +21,9 @@ def read_sheet(content: bytes, sheet: str | int | None) -> tuple[list[Row], str]
             # openpyxl warns of styles and extensions that it would lose on saving.
             warnings.filterwarnings("ignore", module="openpyxl")
             return _read(content, sheet)
-    except _Refusal as refusal:
-        raise ValueError(str(refusal)) from None
-    except MemoryError:
-        raise
     except Exception as error:
+        if isinstance(error, MemoryError) or diagnostic_of(error).level == "error":
+            raise
         raise _damaged(error) from error
 
 
@@ -81,7 +75,8 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
     if isinstance(wanted, int) and 1 <= wanted <= len(sheets):
         return sheets[wanted - 1]
     if wanted is not None:
-        raise _Refusal(f"There is no sheet {wanted!r}. Set sheet= to one of {listed(titles, 12)}.")
+        template = "There is no sheet {wanted!r}. Set {option:sheet} to one of {names:12}."
+        raise refusal("no_such_sheet", template, wanted=wanted, names=Listing(titles))
     visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     if len(visible) == 1:
         return visible[0]
@@ -89,8 +84,8 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
     filled = [sheet for sheet, rows in starts if rows]
     numeric = [sheet for sheet, rows in starts if sum(any(map(is_number, r)) for _, r in rows) > 1]
     if len(choices := numeric or filled or sheets[:1]) > 1:
-        names = listed([sheet.title for sheet in choices], 12)
-        raise _Refusal(f"Several sheets hold tables: {names}. Choose one with sheet=.")
+        template = "Several sheets hold tables: {names:12}. Choose one with {option:sheet}."
+        raise refusal("choose_sheet", template, names=Listing(sheet.title for sheet in choices))
     return choices[0]
 
 
@@ -100,10 +95,7 @@ def _rows(sheet: Any) -> Iterator[Row]:
     width = 1
     for line, row in enumerate(sheet.iter_rows(), 1):
         width = max(width, len(row))
-        try:
-            limits.check_cells(line * width)
-        except ValueError as error:
-            raise _Refusal(str(error)) from None
+        limits.check_cells(line * width)
         if any(cell.value is not None for cell in row):
             yield line, [_text(cell) for cell in row]
 
