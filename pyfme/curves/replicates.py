@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from pyfme._common import Array
 from pyfme.curves.blocks import BLOCK_SIZE, is_dask, stack_blocks
@@ -67,6 +68,16 @@ class Replicates:
         places = np.repeat(shifts, counts) + np.arange(counts.sum())
         return Replicates(self.rows, self.order[places], counts)
 
+    def compact(self) -> "Replicates":
+        """Without the rows of other subjects, which a subset shares with the whole."""
+        if len(self.order) == self.rows.shape[0] == len(np.unique(self.order)):
+            return self
+        return Replicates(self.rows[self.order], np.arange(len(self.order)), self.counts)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        own = self.compact()
+        return Replicates, (own.rows, own.order, own.counts)
+
     def blocks(self) -> Iterator[tuple[slice, Array]]:
         """Runs of whole subjects, each with a fresh float array of their replicates in order."""
         step = max(1, BLOCK_SIZE * (_DASK_BLOCKS if is_dask(self.rows) else 1) // self.shape[1])
@@ -82,18 +93,29 @@ class Replicates:
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         """Each subject's mean of the values seen at each point."""
-        means = np.full(self.shape, np.nan)
+        means = np.empty(self.shape)
         for subjects, block in self.blocks():
-            seen, counts = ~np.isnan(block), self.counts[subjects]
-            number = by_subject(seen, counts)
-            totals = by_subject(np.where(seen, block, 0), counts)
-            np.divide(totals, number, out=means[subjects], where=number > 0)
+            part, number = subject_means(block, self.counts[subjects])
+            means[subjects] = np.where(number > 0, part, np.nan)
         return means.astype(dtype or float, copy=False)
 
 
 def by_subject(rows: Array, counts: Array) -> Array:
     """The sum of each subject's consecutive rows."""
-    return np.add.reduceat(rows, np.cumsum(counts) - counts, axis=0, dtype=float)
+    size, edges = len(rows), np.append(0, np.cumsum(counts))
+    # Several times faster than np.add.reduceat.
+    adder = sparse.csr_array((np.ones(size), np.arange(size), edges), (len(counts), size))
+    return (adder @ rows.reshape(size, -1)).reshape(len(counts), *rows.shape[1:])
+
+
+def subject_means(block: Array, counts: Array) -> tuple[Array, Array]:
+    """Each subject's mean at each point, or 0 where they have no value; and how many they have."""
+    gaps = np.isnan(block)
+    if not gaps.any():
+        number = np.broadcast_to(counts[:, None], (len(counts), block.shape[1]))
+        return by_subject(block, counts) / counts[:, None], number
+    number = by_subject(~gaps, counts)
+    return by_subject(np.where(gaps, 0, block), counts) / np.maximum(number, 1), number
 
 
 def unstacked(data: Any, subjects: Any) -> tuple[Any, Array | None, list[Any] | None]:

@@ -157,7 +157,8 @@ def _with_choices_held(fitted: Any) -> Callable[[Study], Any]:
         return partial(_fit_held, fresh, model.family, held, model.slope_prior)
     if isinstance(fitted, CovarianceSeparation):
         settings = fitted.measured_.held_settings()
-        fresh.set_params(rank=settings.rank, bandwidth=settings.bandwidth)
+        width = "auto" if settings.bandwidth is None else settings.bandwidth
+        fresh.set_params(rank=settings.rank, bandwidth=width)
     elif "rank" in fresh.get_params(deep=False) and hasattr(fitted, "rank_"):
         fresh.set_params(rank=fitted.rank_)
     return partial(fit_clone, fresh)

@@ -14,12 +14,13 @@ from pyfme.data.curve_set import SOLE, as_curve_covariates, only_curve
 from pyfme.data.door import cautions
 from pyfme.data.layout import Layout
 from pyfme.data.study import line_up
-from pyfme.estimators.base import SeparatingEstimator, describe, forget_fit
+from pyfme.estimators.base import SeparatingEstimator, checked_bandwidth, describe, forget_fit
 from pyfme.estimators.routing import requests
 from pyfme.inference.summary import Summary, summarise_separation
 from pyfme.measurement.measured import Measured, measure_curves
 from pyfme.messages import Diagnostic, announce
 from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.separation.search import WIDEST_BAND
 
 
 class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, SeparatingEstimator):
@@ -48,6 +49,8 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         With unit L² norm on the domain.
     error_share_ : float
         The share of the curves' variance that is error.
+    reliability_ : array of shape (L,)
+        The share of a single curve's variance that is signal, at each point.
     selection_ : DataFrame or None
         The ranks, bands and spline counts that the likelihood tried, with their BIC.
     rank_evidence_ : RankEvidence or None
@@ -91,6 +94,7 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         self.eigenfunctions_ = signal.eigenfunctions.copy()
         self.mean_, self.error_variance_ = signal.mean.copy(), signal.error_variance.copy()
         self.error_share_ = signal.error_share
+        self.reliability_ = self.measured_.measurement.reliability
         self.rank_evidence_ = getattr(signal, "rank_evidence", None)
         self.n_curves_, self.n_missing_ = signal.n_curves, signal.n_missing
 
@@ -139,6 +143,21 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         if not isinstance(rank, Integral) or int(rank) < 1:
             raise ValueError(f"rank must be a whole number of 1 or more, got {rank!r}.")
         return self._measured.test("test_rank", int(rank))
+
+    def test_banded_error(self, bandwidth: float = WIDEST_BAND) -> HypothesisTest:
+        """Test on replicates that errors more than `bandwidth` of the domain apart are unrelated.
+
+        The default is the widest error band that a fit on single curves tries.
+        """
+        return self._measured.test("test_banded_error", checked_bandwidth(bandwidth))
+
+    def replicate_table(self) -> pd.DataFrame:
+        """What each number of replicates a subject gives, up to one more than any subject has.
+
+        `subjects` is how many have that number. `reliability` is the share of signal in the
+        variance of their mean, and `recovered` the share of the signal that calibration finds.
+        """
+        return self._measured.measurement.replicate_table()
 
     def summary(self) -> Summary:
         """The sample, rank, error band, share of error, tests and warnings."""

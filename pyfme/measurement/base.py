@@ -4,6 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+import pandas as pd
+
 from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.messages import refusal
@@ -47,6 +50,15 @@ class Measurement(ABC):
         """The probability that the signal ends with its last component, and does not trail off."""
         return 0.0
 
+    @property
+    def reliability(self) -> Array:
+        """(L,) the share of one measurement's variance that is signal; NaN where nothing varies."""
+        total = (signal := self._signal_variance()) + self.signal.error_variance
+        return signal / np.where(total > 0, total, np.nan)
+
+    def _signal_variance(self) -> Array:
+        return self.signal.eigenvalues @ self.signal.eigenfunctions**2
+
     def held(self, settings: Settings) -> Settings:
         """The settings that repeat this fit's choices on a resample."""
         return replace(settings, rank=self.signal.rank, bandwidth=self.signal.bandwidth)
@@ -69,6 +81,22 @@ class Measurement(ABC):
     ) -> HypothesisTest:
         raise self._no_test()
 
+    def test_banded_error(
+        self, curves: Curves, weights: Array | None, clusters: Array | None, bandwidth: float
+    ) -> HypothesisTest:
+        raise _no_replicates()
+
+    def replicate_table(self) -> pd.DataFrame:
+        raise _no_replicates()
+
     def _no_test(self) -> ValueError:
         template = "This test is not built for the method {method!r}."
         return refusal("test_not_built", template, method=self.signal.method)
+
+
+def _no_replicates() -> ValueError:
+    return refusal(
+        "needs_replicates",
+        "This needs a fit on several curves a subject. Pass them with "
+        "{name:Curves.from_replicates}.",
+    )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
+from pyfme.curves.replicates import Replicates
 from pyfme.measurement.base import Measurement
 from pyfme.measurement.choice import measure
 from pyfme.measurement.outliers import outlying_curves
@@ -109,4 +110,5 @@ def _fingerprint(curves: Curves) -> Array:
     rows = getattr(curves.store, "rows", curves.store)
     if not isinstance(rows, np.ndarray) or rows.ndim != 2:
         return np.zeros(0)
-    return np.nansum(np.abs(rows[:: -(-len(rows) // 8)]), axis=1, dtype=float)
+    order = Replicates.of(curves.store).order
+    return np.nansum(np.abs(rows[order[:: -(-len(order) // 8)]]), axis=1, dtype=float)

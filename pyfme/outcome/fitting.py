@@ -13,6 +13,7 @@ from pyfme.data.layout import Layout
 from pyfme.data.responses import answered_rows
 from pyfme.data.study import Study
 from pyfme.measurement.measured import measure_curves
+from pyfme.measurement.replicates.error import correlated_errors
 from pyfme.measurement.splits import splits_of
 from pyfme.messages import Diagnostic, refusal, warning
 from pyfme.outcome import averaging
@@ -63,6 +64,7 @@ def fit_study(
 
     said = [*at_the_door]
     said += [about(name, each) for name in measured for each in measured[name].diagnostics]
+    said += [*correlated_errors(curves, study.weights, study.clusters)]
     said += [*pilot.cautions(leading(study.curves).labels)]
     said += [*family.cautions(joined([x.take(design.rows) for x in own.values()]), design)]
     with one_thread():

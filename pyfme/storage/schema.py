@@ -16,6 +16,8 @@ from pyfme.curves.sparse import Observations
 from pyfme.data.covariates import Coding
 from pyfme.data.layout import Layout
 from pyfme.measurement.measured import Measured
+from pyfme.measurement.replicates.measurement import Replicated
+from pyfme.measurement.replicates.model import Basis, Levels
 from pyfme.measurement.single import SingleSample
 from pyfme.measurement.splits import Split, Splits
 from pyfme.messages import Diagnostic, Listing
@@ -61,6 +63,9 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "BinnedModel": (BinnedModel, "loadings error scatter bandwidth floor basis_size detail"),
     "RankEvidence": (RankEvidence, "rule rank scree cutoff votes condition_numbers"),
     "SingleSample": (SingleSample, "signal"),
+    "Replicated": (Replicated, "signal basis levels used finite signal_variance subjects_with"),
+    "ReplicateBasis": (Basis, "grid mean functions noise"),
+    "ReplicateLevels": (Levels, "axes loadings signal error"),
     "Measured": (
         Measured,
         "measurement settings template curves fingerprint weights clusters diagnostics",
@@ -97,6 +102,8 @@ def attributes_of(name: str) -> dict[str, str]:
 def encode(value: Any) -> Any:
     if isinstance(value, Measured) and value.curves is not None and _too_large(value.curves):
         value = replace(value, curves=None)
+    if isinstance(value, Replicates):
+        value = value.compact()
     if (name := _NAMES.get(type(value))) is not None:
         fields = {k: encode(getattr(value, own)) for k, own in attributes_of(name).items()}
         return {"type": name, "fields": fields}
@@ -127,5 +134,6 @@ def decode(value: Any) -> Any:
 def _too_large(curves: Curves) -> bool:
     if isinstance(curves.store, Observations):
         return len(curves.store.values) > STORED_VALUES
-    rows = curves.store.rows if isinstance(curves.store, Replicates) else curves.store
-    return not isinstance(rows, np.ndarray) or rows.size > STORED_VALUES
+    store = Replicates.of(curves.store)
+    size = len(store.order) * store.shape[1]
+    return not isinstance(store.rows, np.ndarray) or size > STORED_VALUES

@@ -1,0 +1,154 @@
+"""How rich a model the replicates can bear, its fit, and what to beware of."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from pyfme._common import Array, require_memory
+from pyfme.curves.container import Curves
+from pyfme.curves.grid import Grid
+from pyfme.curves.replicates import Replicates
+from pyfme.measurement.replicates.basis import Pointwise, leading_components
+from pyfme.measurement.replicates.error import LEVEL
+from pyfme.measurement.replicates.model import Basis, Levels, Projected
+from pyfme.messages import Diagnostic, refusal, warning
+from pyfme.separation.mean_zero import mean_zero_test
+from pyfme.separation.methods import FEWEST_CURVES
+
+# The basis has this many functions for each root of the sample size: a poorer one cannot tell
+# signal from error, and a richer one finds signal by chance. From 1.5 to 3 the slopes hardly move.
+_RICHNESS = 2
+_MOST_FUNCTIONS = 64
+# With fewer subjects repeated, the jackknife cannot show how unsure the error's covariance is.
+_FEWEST_REPEATED = 10
+# Filling gaps has settled when no direction's share of signal moves by more than this.
+_SETTLED = 0.01
+_MOST_ROUNDS = 20
+# An eigenvalue this many times the next is as likely to be the signal's last as not.
+_CLIFF = 8
+# A drift matters if it takes this share from the signal's variance in its direction.
+_NOTABLE_DRIFT = 0.05
+# Below this share of their variance, the differences between replicates are rounding error.
+_IDENTICAL = 1e-20
+
+
+def too_few_repeated(curves: Curves, weights: Array | None) -> Diagnostic | None:
+    """The warning for replicates that cannot show the error, and so must be averaged."""
+    counts = curves.store.counts if weights is None else curves.store.counts[weights > 0]
+    repeated = int(np.sum(counts > 1))
+    if repeated >= (needed := min(_FEWEST_REPEATED, max(FEWEST_CURVES, len(counts) // 2))):
+        return None
+    return warning(
+        "too_few_replicates",
+        "Only {repeated} of the {n} subjects have two or more replicates, and {needed} are needed "
+        "to see the error. Each subject's mean was taken as a single curve, whose error must be of "
+        "short range. Check that a subject's rows share one label.",
+        repeated=repeated,
+        n=len(counts),
+        needed=needed,
+    )
+
+
+def _degrees_of_freedom(counts: Array, weights: Array) -> tuple[float, float]:
+    """Between subjects and within them, each as many as would be worth the weighted ones."""
+    between = np.sum(weights / counts) ** 2 / np.sum((weights / counts) ** 2) - 1
+    return float(between), float((weights @ (counts - 1)) ** 2 / (weights**2 @ (counts - 1)))
+
+
+def fit_levels(
+    replicates: Replicates, grid: Grid, weights: Array, points: Pointwise, rank: int
+) -> tuple[Basis, Levels, Projected]:
+    """The covariances by their moments; with gaps, by the moments expected under the last fit."""
+    freedom = min(weights.sum() - 1, _degrees_of_freedom(replicates.counts, weights)[1])
+    if freedom < FEWEST_CURVES - 1 - 1e-9:
+        raise refusal(
+            "weights_too_unequal",
+            "The weights are so unequal that the subjects with replicates are worth {n:.1f}, and "
+            "at least {needed} are needed. Trim the largest weights, or pass more subjects.",
+            n=freedom + 1,
+            needed=FEWEST_CURVES,
+        )
+    if not 1e-100 < np.max(points.signal_variance + points.error_variance) < 1e100:
+        raise ValueError(
+            "The curves do not vary, or by too extreme an amount to compute with. Check that the "
+            "right columns were passed, and their units."
+        )
+    mean, variances, functions, total = leading_components(replicates, grid, weights, points.mean)
+    if rank > (most := min(len(functions), int(freedom))):
+        template = "These replicates bear a rank of at most {most}. Lower {option:rank}."
+        raise refusal("rank_beyond_replicates", template, most=most)
+    size = int(min(_RICHNESS * np.sqrt(freedom), 2 * freedom / 3, _MOST_FUNCTIONS))
+    size = min(max(size, rank), most)
+    require_memory(
+        3.0 * size * len(replicates.order), "A fit on this many curves", "Fit on a part of them."
+    )
+    noise = max(total - variances[:size].sum(), 0) / max(len(grid) - size, 1)
+    basis = Basis(grid, mean, functions[:size], noise)
+    sample = Projected.of(replicates, weights, basis, None)
+    levels = sample.levels(sample.sums())
+    for _ in range(_MOST_ROUNDS if points.n_missing else 0):
+        sample = Projected.of(replicates, weights, basis, levels)
+        last, levels = levels, sample.levels(sample.sums())
+        shift = np.average(sample.means, axis=0, weights=weights)
+        basis = replace(basis, mean=basis.mean + shift @ basis.functions)
+        if np.abs(levels.signal - last.signal).max() < _SETTLED:
+            break
+    return basis, levels, sample
+
+
+def _n_evident(levels: Levels, sample: Projected) -> int:
+    """How many directions are more reliable than chance makes any: the edge of Wachter's law."""
+    between, within = len(levels.signal) / np.array(
+        _degrees_of_freedom(sample.counts, sample.weights)
+    )
+    edge = ((1 + np.sqrt(between + within - between * within)) / max(1 - within, 1e-6)) ** 2
+    return int(np.sum((1 + levels.signal) > edge * (1 - levels.signal)))
+
+
+def choose_rank(levels: Levels, sample: Projected, rank: int | None) -> tuple[int, float]:
+    """How many directions hold the signal, and the probability that it ends with its last.
+
+    Weak directions are kept, since cutting them attenuates the slope, and calibration shrinks them
+    anyway. They go only if they lie beyond a cliff in the spectrum and could all be chance.
+    """
+    used, evident = max(levels.n_positive, rank or 1), _n_evident(levels, sample)
+    spectrum = np.append(np.linalg.eigvalsh(levels.covariance(levels.signal))[::-1], 0).clip(0)
+    # The strongest of the chance directions lies at the edge, so it passes it now and then.
+    ends = np.array([rank] if rank else [evident, evident - 1]).clip(1)
+    drops = spectrum[ends] / np.maximum(spectrum[ends - 1], np.finfo(float).tiny)
+    end, finite = int(ends[np.argmin(drops)]), float(1 / (1 + (_CLIFF * drops.min()) ** 6))
+    if finite < 0.5 or end < max(evident - 1, 2) or end == len(levels.signal):
+        return used, 0.0
+    return end, finite
+
+
+def cautions(levels: Levels, sample: Projected) -> Iterator[Diagnostic]:
+    if not _n_evident(levels, sample):
+        yield warning(
+            "no_shared_signal",
+            "A subject's replicates are no more alike than those of different subjects, so no "
+            "signal is seen and the slope means little. Check which rows belong to which subject.",
+        )
+    if levels.error.max() < _IDENTICAL:
+        yield warning(
+            "identical_replicates",
+            "Each subject's replicates are the same, so they show no error and nothing was "
+            "corrected. If rows were copied, as by a join, pass one curve a subject.",
+        )
+        return
+    repeated, ends = sample.counts > 1, np.cumsum(sample.counts)
+    changes = (sample.deviations[ends - 1] - sample.deviations[ends - sample.counts])[repeated]
+    weights = sample.weights[repeated]
+    drift = np.average(changes, axis=0, weights=weights)
+    # Of two replicates, this much of the drift is taken for error although all subjects share it.
+    taken, signal = (drift @ drift / 2) ** 2, drift @ levels.covariance(levels.signal) @ drift
+    test = mean_zero_test("", changes * weights[:, None])
+    if test.p_value < LEVEL and taken > _NOTABLE_DRIFT * signal:
+        yield warning(
+            "replicates_drift",
+            "On average, subjects' last replicates differ from their first (p = {p_value:.1g}). "
+            "That change is taken for error, so the slope may be corrected too far. Subtract each "
+            "day's or visit's mean curve from its rows first.",
+            p_value=test.p_value,
+        )

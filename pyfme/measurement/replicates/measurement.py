@@ -1,0 +1,208 @@
+"""The measurement model of replicates."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from pyfme._common import Array, require_memory
+from pyfme.curves.container import Curves
+from pyfme.curves.replicates import Replicates
+from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.replicates.basis import pointwise
+from pyfme.measurement.replicates.error import banded_error_test, error_range, within_covariance
+from pyfme.measurement.replicates.fitting import cautions, choose_rank, fit_levels, too_few_repeated
+from pyfme.measurement.replicates.model import Basis, Levels, Projected
+from pyfme.measurement.single import SingleSample, measure_single
+from pyfme.messages import refusal
+from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.separation.methods import Settings, require_curves
+from pyfme.separation.rank_rules import RankRule
+from pyfme.separation.result import Signal, eigen_coordinates
+from pyfme.separation.sample import effective_weights
+from pyfme.separation.scores import Scores
+from pyfme.separation.search import WIDEST_BAND
+
+
+@dataclass(frozen=True)
+class _Predictor:
+    """The best linear predictor of the scores on `eigenfunctions`, from a subject's mean.
+
+    `turn`, (k, r), takes the first k coordinates of `levels`, at variance 1, to the scores.
+    """
+
+    levels: Levels
+    eigenvalues: Array
+    eigenfunctions: Array
+    turn: Array
+
+    @classmethod
+    def of(cls, basis: Basis, levels: Levels, used: int, rank: int) -> "_Predictor":
+        loadings = levels.loadings[:used].T * np.sqrt(levels.signal[:used])
+        values, functions, turn = eigen_coordinates(basis.functions.T @ loadings, basis.grid)
+        return cls(levels, values[:rank], functions[:rank], turn[:, :rank])
+
+    def gains(self, counts: Array) -> tuple[Array, Array]:
+        """For each count of replicates: the coordinates' multipliers, and what stays unknown."""
+        signal, error = self.levels.signal[: len(self.turn)], self.levels.error[: len(self.turn)]
+        total = signal + error / counts[:, None]
+        unknown = error / counts[:, None] / total
+        return np.sqrt(signal) / total, self.turn.T * unknown[:, None] @ self.turn
+
+    def scores(self, means: Array, counts: Array) -> Scores:
+        distinct, kinds = np.unique(counts, return_inverse=True)
+        gains, uncertainty = self.gains(distinct)
+        values = means @ self.levels.axes[:, : len(self.turn)] * gains[kinds] @ self.turn
+        return Scores(values, uncertainty, self.eigenvalues, kinds if len(distinct) > 1 else None)
+
+
+@dataclass(frozen=True)
+class Replicated(Measurement):
+    """A subject with J replicates has the error `Ψ / J`, so each is calibrated by their own count.
+
+    The signal lies in the first `used` coordinates of `levels`. `signal_variance`, (L,), is found
+    point by point. `subjects_with[j]` is how many subjects of the fit had j replicates.
+    """
+
+    basis: Basis
+    levels: Levels
+    used: int
+    finite: float
+    signal_variance: Array
+    subjects_with: Array
+
+    def _predictor(self, levels: Levels) -> _Predictor:
+        return _Predictor.of(self.basis, levels, self.used, self.signal.rank)
+
+    def scores(self, curves: Curves) -> Scores:
+        replicates, predictor = Replicates.of(curves.store), self._predictor(self.levels)
+        means, gapped, wider, first = [], [], [], 0
+        for part in self.basis.coefficients(replicates, self.levels):
+            means.append(part.means)
+            if part.gapped is not None:
+                gains, uncertainty = predictor.gains(part.counts[part.gapped])
+                weights = self.levels.axes[:, : self.used] @ (gains[:, :, None] * predictor.turn)
+                wider.append(uncertainty + weights.swapaxes(1, 2) @ part.open_mean @ weights)
+                gapped.extend(first + part.gapped)
+                remedy = "Give a lower rank, or fewer subjects at a time."
+                require_memory(len(gapped) * self.signal.rank**2, "Allowing for the gaps", remedy)
+            first += len(part.counts)
+        scores = predictor.scores(np.concatenate(means), replicates.counts)
+        if not gapped:
+            return scores
+        kinds = np.unique(replicates.counts, return_inverse=True)[1]
+        kinds[gapped] = len(scores.uncertainty) + np.arange(len(gapped))
+        uncertainty = np.concatenate([scores.uncertainty, *wider])
+        return Scores(scores.values, uncertainty, scores.eigenvalues, kinds)
+
+    def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
+        return within_covariance(curves.store, _weights(curves, weights))
+
+    def refitter(self, curves: Curves, weights: Array | None) -> Refit:
+        """The basis stays as it is, and so do the values expected in the gaps."""
+        sample = Projected.of(curves.store, _weights(curves, weights), self.basis, self.levels)
+        whole = sample.sums()
+
+        def refit(left_out: Array | None) -> tuple[Array, Scores]:
+            sums = whole
+            if left_out is not None:
+                sums = [a - b for a, b in zip(whole, sample.sums(left_out), strict=True)]
+            predictor = self._predictor(sample.levels(sums))
+            return predictor.eigenfunctions, predictor.scores(sample.means, sample.counts)
+
+        return refit
+
+    def held(self, settings: Settings) -> Settings:
+        return replace(settings, rank=self.signal.rank)
+
+    @property
+    def finite_rank(self) -> float:
+        return self.finite
+
+    def _signal_variance(self) -> Array:
+        return self.signal_variance
+
+    def replicate_table(self) -> pd.DataFrame:
+        """What each number of replicates gives, up to one more than any subject has."""
+        counts, weights = np.arange(1, len(self.subjects_with) + 1), self.signal.grid.weights
+        signal, error = weights @ self.signal_variance, weights @ self.signal.error_variance
+        unknown = np.einsum("jrr->j", self._predictor(self.levels).gains(counts)[1])
+        columns = {
+            "subjects": np.append(self.subjects_with[1:], 0),
+            "reliability": signal / (signal + error / counts),
+            "recovered": 1 - unknown / self.signal.eigenvalues.sum(),
+        }
+        return pd.DataFrame(columns, pd.Index(counts, name="replicates"))
+
+    def facts(self) -> list[tuple[str, str]]:
+        table, counts = self.replicate_table(), np.flatnonzero(self.subjects_with)
+        shares, recovered = self.subjects_with[1:] / self.signal.n_curves, table["recovered"]
+        span = f"{counts[0]}" + f" to {counts[-1]}" * (len(counts) > 1)
+        now, then = shares @ recovered.iloc[:-1], shares @ recovered.iloc[1:]
+        return [
+            ("Replicates", f"{span} a subject, {counts @ self.subjects_with[counts]} in all"),
+            ("Reliability", f"{table['reliability'].iloc[0]:.2f} for one replicate"),
+            ("Signal recovered", f"{now:.1%}; {then:.1%} with one more replicate a subject"),
+        ]
+
+    def tests(self) -> tuple[str, ...]:
+        return ("test_uncorrelated_error", "test_banded_error")
+
+    def test_uncorrelated_error(
+        self, curves: Curves, weights: Array | None, clusters: Array | None
+    ) -> HypothesisTest:
+        return banded_error_test(curves, weights, clusters, 0.0)
+
+    def test_banded_error(
+        self,
+        curves: Curves,
+        weights: Array | None,
+        clusters: Array | None,
+        bandwidth: float = WIDEST_BAND,
+    ) -> HypothesisTest:
+        return banded_error_test(curves, weights, clusters, bandwidth)
+
+
+def _weights(curves: Curves, weights: Array | None) -> Array:
+    scaled = effective_weights(weights)
+    return np.ones(len(curves)) if scaled is None else scaled
+
+
+def measure_replicates(curves: Curves, weights: Array | None, settings: Settings) -> Measurement:
+    if caution := too_few_repeated(curves, weights):
+        signal = measure_single(curves, weights, settings).signal
+        return SingleSample(replace(signal, diagnostics=(caution, *signal.diagnostics)))
+    rank = settings.rank
+    if settings.method == "completion" or isinstance(rank, RankRule):
+        raise refusal(
+            "paper_with_replicates",
+            "The paper's completion and rank rules are for one curve a subject. Use "
+            "{option:method='likelihood'}, with {option:rank='auto'} or a number; or average each "
+            "subject's replicates first.",
+        )
+    if settings.bandwidth is not None:
+        raise refusal(
+            "bandwidth_with_replicates",
+            "Replicates show the error at every range, so there is no error band to set. "
+            "Leave out {option:bandwidth}.",
+        )
+    require_curves(*curves.shape, rank)
+    replicates, scaled = curves.store, _weights(curves, weights)
+    points = pointwise(replicates, curves.axis, scaled)
+    basis, levels, sample = fit_levels(replicates, curves.axis, scaled, points, rank or 1)
+    used, finite = choose_rank(levels, sample, rank)
+    predictor = _Predictor.of(basis, levels, used, rank or used)
+    signal = Signal(
+        method="replicates",
+        grid=curves.axis,
+        mean=basis.mean,
+        eigenvalues=predictor.eigenvalues,
+        eigenfunctions=predictor.eigenfunctions,
+        error_variance=points.error_variance,
+        bandwidth=error_range(curves, weights),
+        n_curves=len(curves),
+        n_missing=points.n_missing,
+        diagnostics=tuple(cautions(levels, sample)),
+    )
+    subjects_with = np.bincount(replicates.counts)
+    return Replicated(signal, basis, levels, used, finite, points.signal_variance, subjects_with)

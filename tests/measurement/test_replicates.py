@@ -1,0 +1,83 @@
+"""Fits on replicates, against the truth of a simulation and against closed forms."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+from pyfme import CalibratedRegression, CovarianceSeparation, Curves, FitWarning, bootstrap
+from pyfme.baselines import SpectralTruncation
+from pyfme.datasets import simulate
+
+
+def unequal(n=400, seed=0, **design):
+    counts = np.random.default_rng(seed).integers(1, 5, n)
+    return simulate("M1", n, 40, error="offset", replicates=counts, random_state=seed, **design)
+
+
+def share(slope, data):
+    """Of the true effect, how much this slope recovers."""
+    found, true = (data.eigenfunctions @ (each * data.W.weights) for each in (slope, data.coef))
+    return (found * data.eigenvalues) @ true / ((true * data.eigenvalues) @ true)
+
+
+@pytest.fixture(scope="module")
+def data():
+    return unequal(2000)
+
+
+@pytest.fixture(scope="module")
+def model(data):
+    return CalibratedRegression().fit(data.W, data.y)
+
+
+def test_an_offset_is_corrected(data, model):
+    assert share(model.coef_, data) == pytest.approx(1, abs=0.06)
+    assert share(SpectralTruncation(3).fit(data.W, data.y).coef_, data) < 0.9
+
+
+def test_the_error_and_reliability_are_found(data, model):
+    separation, signal = model.separation_, data.eigenvalues @ data.eigenfunctions**2
+    assert (separation.method_, separation.rank_) == ("replicates", 3)
+    assert separation.error_covariance() == pytest.approx(data.error_covariance(), abs=0.2)
+    reliability = signal / (signal + data.error_variance)
+    assert separation.reliability_ == pytest.approx(reliability, abs=0.05)
+
+
+def test_a_stored_subset_holds_no_one_else(data):
+    some = data.W[:60]
+    fit = CalibratedRegression().fit(some, data.y[:60])
+    for thing in (fit, some):
+        assert data.W.store.rows[1500].tobytes() not in pickle.dumps(thing)
+        assert data.W.store.rows[15].tobytes() in pickle.dumps(thing)
+    assert np.allclose(pickle.loads(pickle.dumps(fit)).conf_band(), fit.conf_band())
+
+
+def test_the_bootstrap_takes_replicates():
+    data = unequal(100)
+    for estimator in (CalibratedRegression(), CovarianceSeparation()):
+        assert not bootstrap(estimator, data.W, data.y, n_resamples=3, progress=False).n_failed
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"method": "completion"}, "one curve a subject"),
+        ({"rank": "subgrid"}, "one curve a subject"),
+        ({"bandwidth": 0.1}, "no error band to set"),
+        ({"rank": 41}, "at most 40"),
+    ],
+)
+def test_settings_that_cannot_apply_are_refused(data, settings, cause):
+    with pytest.raises(ValueError, match=cause):
+        CovarianceSeparation(**settings).fit(data.W)
+
+
+def test_without_repeats_the_fit_is_that_of_single_curves():
+    data = simulate(n_points=40)
+    with pytest.warns(FitWarning, match="Only 0 of the 100"):
+        fit = CovarianceSeparation().fit(Curves.from_replicates(data.W.values[:, None]))
+    assert np.allclose(fit.eigenvalues_, CovarianceSeparation().fit(data.W).eigenvalues_)
+    for request in (fit.test_banded_error, fit.replicate_table):
+        with pytest.raises(ValueError, match="several curves a subject"):
+            request()
