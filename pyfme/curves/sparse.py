@@ -88,17 +88,28 @@ class Observations:
         start, end = checked_domain(
             (self.times.min(), self.times.max()) if domain is None else domain
         )
+        self._require_within(
+            start, end, ". Widen {option:domain}, or drop the measurements outside it."
+        )
+        points = np.linspace(start, end, self.n_points, endpoint=not periodic)
+        points.flags.writeable = False
+        return Grid(points, (start, end), periodic)
+
+    def within(self, grid: Grid) -> "Observations":
+        """As new data for a fit on this grid."""
+        remedy = " of the fit. Drop those outside it, or fit again with a wider {option:domain}."
+        self._require_within(*grid.domain, remedy)
+        return replace(self, n_points=len(grid))
+
+    def _require_within(self, start: float, end: float, remedy: str) -> None:
         slack = TOLERANCE * (end - start)
         if np.any((self.times < start - slack) | (self.times > end + slack)):
             raise refusal(
                 "outside_domain",
-                "The times run from {first:g} to {last:g}, outside the domain ({start:g}, "
-                "{end:g}). Widen {option:domain}, or drop the measurements outside it.",
+                "The times run from {first:g} to {last:g}, outside the domain ({start:g}, {end:g})"
+                + remedy,
                 first=self.times.min(),
                 last=self.times.max(),
                 start=start,
                 end=end,
             )
-        points = np.linspace(start, end, self.n_points, endpoint=not periodic)
-        points.flags.writeable = False
-        return Grid(points, (start, end), periodic)

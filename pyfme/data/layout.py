@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
+from pyfme.curves.sparse import Observations
 from pyfme.data.curve_set import SOLE, CurveSet, by_name
 from pyfme.data.responses import Response
 from pyfme.data.study import Study
@@ -76,6 +77,12 @@ def _template(curves: Curves) -> Curves:
 
 
 def on_grid(curves: Curves, template: Curves, taker: str) -> Curves:
+    timed = curves.timed or (template.timed and curves.grid_given)
+    if isinstance(curves.store, Observations) or (
+        timed and not curves.axis.same_points(template.axis)
+    ):
+        seen = Observations.of(curves.store, curves.grid).within(template.axis)
+        return curves.with_values(seen, curves.labels).on_grid_of(template)
     if curves.shape[1] != template.shape[1]:
         remedy = "Put the new curves on the grid of the fit, {name:grid_}."
         if len(curves) == template.shape[1]:

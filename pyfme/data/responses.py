@@ -10,6 +10,7 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.curves.checks import as_numbers
 from pyfme.curves.container import Curves
+from pyfme.curves.sparse import Observations
 from pyfme.messages import Listing, refusal
 
 # One value a subject, of any type; curves; or a table of time and event.
@@ -40,6 +41,12 @@ def survival_table(y: Any) -> pd.DataFrame | None:
 
 def response_values(response: Response) -> Array:
     """A numeric response as (n,) or (n, L_response) floats."""
+    if isinstance(response, Curves) and isinstance(response.store, Observations):
+        raise refusal(
+            "sparse_response",
+            "The response curves have times of their own, which is built only for the curves that "
+            "predict. Put the response on a common grid, or reduce it to a number a subject.",
+        )
     values = _numbers(response)
     if isinstance(response, pd.DataFrame) or _time_and_event(values) is not None:
         raise refusal(

@@ -121,6 +121,7 @@ class CalibratedModel(Results):
             raise ValueError("The second argument is covariates. Write error_free=True by name.")
         study = line_up(W, covariates=covariates, exposure=exposure)
         curves = fit.layout.placed(study.curves, type(self).__name__)
+        curves = {k: fit.model.measured[k].measurement.placed(x) for k, x in curves.items()}
         fixed = fit.origin.fixed(fit.coding.numbers(study.covariates, len(study)))
         return curves, fixed, None if study.exposure is None else np.log(study.exposure)
 

@@ -113,7 +113,8 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
 
     def _placed(self, W: Any) -> Curves:
         check_is_fitted(self, "rank_")
-        return self.layout_.placed(as_curve_covariates(W), type(self).__name__)[SOLE]
+        curves = self.layout_.placed(as_curve_covariates(W), type(self).__name__)[SOLE]
+        return self.measured_.measurement.placed(curves)
 
     def transform(self, W: Any) -> Array:
         """(n, rank) calibrated scores: the best linear prediction of those of the true curves."""

@@ -9,6 +9,8 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
+from pyfme.curves.sparse import Observations
+from pyfme.measurement.sparse.placing import at_nearest_points
 from pyfme.messages import refusal
 from pyfme.separation.mean_zero import HypothesisTest
 from pyfme.separation.methods import Settings
@@ -40,6 +42,11 @@ class Measurement(ABC):
     @abstractmethod
     def refitter(self, curves: Curves, weights: Array | None) -> Refit:
         """For the jackknife that lets confidence bands allow for this model being an estimate."""
+
+    def placed(self, curves: Curves) -> Curves:
+        """New subjects, who may have times of their own, in the form that `scores` takes."""
+        own_times = isinstance(curves.store, Observations)
+        return at_nearest_points(curves, self.signal, self.scores) if own_times else curves
 
     def slope_scores(self, curves: Curves) -> Scores:
         """The scores that a slope is fitted on, which `refitter` gives too."""

@@ -19,6 +19,8 @@ from pyfme.measurement.measured import Measured
 from pyfme.measurement.replicates.measurement import Replicated
 from pyfme.measurement.replicates.model import Basis, Levels
 from pyfme.measurement.single import SingleSample
+from pyfme.measurement.sparse.model import SparseModel
+from pyfme.measurement.sparse.times import SparseTimes
 from pyfme.measurement.splits import Split, Splits
 from pyfme.messages import Diagnostic, Listing
 from pyfme.outcome.conditioning import Conditioning
@@ -66,6 +68,8 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "Replicated": (Replicated, "signal basis levels used finite signal_variance subjects_with"),
     "ReplicateBasis": (Basis, "grid mean functions noise"),
     "ReplicateLevels": (Levels, "axes loadings signal error"),
+    "SparseModel": (SparseModel, "mean loadings others band periodic"),
+    "SparseTimes": (SparseTimes, "signal model penalties centre unit mean_count finite"),
     "Measured": (
         Measured,
         "measurement settings template curves fingerprint weights clusters diagnostics",

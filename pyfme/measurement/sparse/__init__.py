@@ -1,0 +1,1 @@
+"""Curves with a few measurements a subject, at any times."""

@@ -1,0 +1,73 @@
+"""What sparse curves cannot determine."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pyfme._common import Array
+from pyfme.curves.grid import Grid
+from pyfme.curves.sparse import Observations
+from pyfme.measurement.outliers import named
+from pyfme.messages import Diagnostic, refusal, warning
+from pyfme.separation.methods import FEWEST_CURVES, Settings
+from pyfme.separation.rank_rules import RankRule
+
+# Coverage is judged on this many equal parts of the domain.
+_PARTS = 4
+
+
+def refuse_empty(seen: Observations, labels: Array | None) -> None:
+    if (rows := np.flatnonzero(seen.counts == 0)).size:
+        who, fields = named(rows, labels)
+        template = f"Subject {who} has no values at all. Leave such subjects out."
+        raise refusal("empty_curves", template, **fields)
+
+
+def require_data(seen: Observations, weights: Array, settings: Settings, most: int) -> int | None:
+    """Gives the rank that was asked for, which may be up to `most`."""
+    if settings.method != "likelihood" or isinstance(settings.rank, RankRule):
+        raise refusal(
+            "completion_with_own_times",
+            "The paper's completion and its rank rules need complete curves on a common grid, and "
+            "these subjects have times of their own. Use {option:method='likelihood'}, with "
+            "{option:rank='auto'} or a number.",
+        )
+    if (settings.rank or 1) > most:
+        template = "These sparse curves have at most {most} components. Lower {option:rank}."
+        raise refusal("rank_too_high", template, most=most)
+    if (count := weights[seen.counts > 1].sum()) < FEWEST_CURVES:
+        raise refusal(
+            "too_few_pairs",
+            "Signal is told from error by subjects with two or more measurements. There are "
+            "{count:.3g}, allowing for any weights, and at least {needed} are needed. Check that "
+            "the subjects are named by the right column.",
+            count=count,
+            needed=FEWEST_CURVES,
+        )
+    if not np.ptp(seen.values[weights[seen.rows] > 0]):
+        template = "All values of the curves are the same. Check that the right column was passed."
+        raise refusal("constant_curves", template)
+    return settings.rank
+
+
+def cautions(seen: Observations, grid: Grid, converged: bool) -> Iterator[Diagnostic]:
+    if not converged:
+        template = "The likelihood did not converge, so signal and error may be poorly separated."
+        yield warning("likelihood_not_converged", template + " Try setting {option:bandwidth}.")
+    edges = np.linspace(*grid.domain, _PARTS + 1)
+    visited = np.zeros((len(seen), _PARTS))
+    visited[seen.rows, np.searchsorted(edges[1:-1], seen.times)] = 1
+    together = visited.T @ visited
+    if together.min() < FEWEST_CURVES:
+        thin = together.diagonal().min() < FEWEST_CURVES
+        least = together.diagonal().argmin() * (_PARTS + 1) if thin else together.argmin()
+        one, other = divmod(int(least), _PARTS)
+        yield warning(
+            "never_seen_together",
+            "Only {count} subject(s) are measured from {times[0]:g} to {times[1]:g}"
+            + " and also from {times[2]:g} to {times[3]:g}" * (not thin)
+            + ", so the covariance is extrapolated there and the slope may be wrong. Restrict the "
+            "measurements and {option:domain} to the part that most subjects share.",
+            count=int(together[one, other]),
+            times=tuple(edges[[one, one + 1, other, other + 1]].tolist()),
+        )

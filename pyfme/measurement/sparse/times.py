@@ -1,0 +1,144 @@
+"""A few measurements a subject: each is calibrated by their own times."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pyfme._common import Array, one_thread, require_memory
+from pyfme.curves.container import Curves
+from pyfme.curves.grid import Grid
+from pyfme.curves.sparse import Observations
+from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.sparse.batches import Batch, batches, interpolant
+from pyfme.measurement.sparse.checks import cautions, refuse_empty, require_data
+from pyfme.measurement.sparse.fitting import best_fit, leaving_out
+from pyfme.measurement.sparse.model import SparseModel, table_grid
+from pyfme.separation.methods import Settings
+from pyfme.separation.result import Signal, eigen_coordinates
+from pyfme.separation.scores import Scores
+
+# A subject with more measurements than this has them averaged within as many cells of the domain.
+_CELLS = 50
+# The components that are kept hold this share of the signal's variance, up to so many.
+_KEPT_SHARE, _MOST_KEPT = 0.995, 15
+# On a common grid, this model takes over when more than this share of the values is missing.
+_MOSTLY, _ROWS_LOOKED_AT = 0.5, 1000
+
+
+@dataclass(frozen=True)
+class SparseTimes(Measurement):
+    """`model` describes the values less `centre`, over `unit`."""
+
+    model: SparseModel
+    penalties: Array
+    centre: float
+    unit: float
+    mean_count: float
+    finite: float
+
+    def placed(self, curves: Curves) -> Curves:
+        return curves
+
+    def scores(self, curves: Curves) -> Scores:
+        return self._scores(self.model, self._batches(curves), len(curves))[1]
+
+    def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
+        times = self.signal.grid.unit
+        require_memory(6.0 * len(times) ** 2, "The error's covariance", "Use error_variance_.")
+        design, lags = self.model.design(times), self.model.lags(times)
+        return self.unit**2 * self.model.error(design, lags, np.ones(len(times)))
+
+    def refitter(self, curves: Curves, weights: Array | None) -> Refit:
+        data = self._batches(curves)
+        without = leaving_out(self.model, self.penalties, data, _counted(weights, len(curves)))
+        return lambda rows: self._scores(
+            self.model if rows is None else without(rows), data, len(curves)
+        )
+
+    @property
+    def finite_rank(self) -> float:
+        return self.finite
+
+    def facts(self) -> list[tuple[str, str]]:
+        return [("Measurements", f"{self.mean_count:.3g} a subject, on average")]
+
+    def _batches(self, curves: Curves) -> list[Batch]:
+        seen = Observations.of(curves.store, curves.grid)
+        refuse_empty(seen, curves.labels)
+        seen = replace(seen, values=(seen.values - self.centre) / self.unit)
+        return list(batches(seen, self.signal.grid, _CELLS, self.model.design))
+
+    def _scores(self, model: SparseModel, data: list[Batch], n: int) -> tuple[Array, Scores]:
+        """The eigenfunctions of `model`, and the scores on them about the mean of the fit."""
+        grid, rank = self.signal.grid, self.signal.rank
+        require_memory(n * rank * (rank + 1.0), "Scoring these curves", "Take fewer at a time.")
+        eigenvalues, functions, loadings = _components(model, grid, rank)
+        at_times = interpolant(table_grid(grid.periodic), loadings)
+        values, uncertainty = np.empty((n, rank)), np.empty((n, rank, rank))
+        for batch in data:
+            _, covariance, centred = model.parts(batch)
+            shared = at_times(batch.times)
+            gain = np.linalg.solve(covariance, shared).swapaxes(1, 2)
+            values[batch.rows] = (gain @ centred[..., None])[..., 0]
+            uncertainty[batch.rows] = np.diag(eigenvalues) - gain @ shared
+        shift = model.mean_at(grid.unit) - self.model.mean_at(grid.unit)
+        values += functions @ (shift * grid.weights)
+        uncertainty *= self.unit**2
+        return functions, Scores(self.unit * values, uncertainty, self.unit**2 * eigenvalues)
+
+
+def _components(
+    model: SparseModel, grid: Grid, rank: int | None = None
+) -> tuple[Array, Array, Array]:
+    """Eigenvalues; eigenfunctions; and on the table, the signal's covariance with the scores."""
+    root = model.signal_root()
+    on_grid = interpolant(table_grid(grid.periodic), root)(grid.unit)
+    eigenvalues, functions, to_scores = eigen_coordinates(on_grid, grid)
+    return eigenvalues[:rank], functions[:rank], root @ to_scores[:, :rank]
+
+
+def _counted(weights: Array | None, n: int) -> Array:
+    """Weights that add up to the number of subjects that they are worth."""
+    relative = np.ones(n) if weights is None else weights / weights.max()
+    return relative * relative.sum() / (relative @ relative)
+
+
+def is_sparse(curves: Curves) -> bool:
+    """Times of their own, or a common grid on which most values are missing."""
+    store = curves.store
+    if not isinstance(store, np.ndarray):
+        return isinstance(store, Observations)
+    some = store[:: 1 + len(store) // _ROWS_LOOKED_AT]
+    return bool(np.isnan(some).mean() > _MOSTLY)
+
+
+def measure_sparse(curves: Curves, weights: Array | None, settings: Settings) -> SparseTimes:
+    seen, grid = Observations.of(curves.store, curves.grid), curves.axis
+    weights = _counted(weights, len(seen))
+    refuse_empty(seen, curves.labels)
+    rank = require_data(seen, weights, settings, min(len(grid), _MOST_KEPT))
+    each = weights[seen.rows]
+    centre = float(np.average(seen.values, weights=each))
+    unit = float(np.sqrt(np.average((seen.values - centre) ** 2, weights=each)))
+    start = SparseModel.starting(settings.bandwidth, grid.periodic)
+    standard = replace(seen, values=(seen.values - centre) / unit)
+    with one_thread():
+        fitted = best_fit(start, list(batches(standard, grid, _CELLS, start.design)), weights)
+    model, count = fitted.model, float(seen.counts.mean())
+    eigenvalues, functions, _ = _components(model, grid)
+    enough = 1 + int(np.searchsorted(np.cumsum(eigenvalues), _KEPT_SHARE * eigenvalues.sum()))
+    rank = rank or min(enough, _MOST_KEPT)
+    signal = Signal(
+        method="sparse",
+        grid=grid,
+        mean=centre + unit * model.mean_at(grid.unit),
+        eigenvalues=unit**2 * eigenvalues[:rank],
+        eigenfunctions=functions[:rank],
+        error_variance=unit**2 * model.error_variance(grid.unit),
+        bandwidth=model.bandwidth,
+        n_curves=len(seen),
+        n_missing=0,
+        converged=fitted.converged,
+        diagnostics=tuple(cautions(seen[weights > 0], grid, fitted.converged)),
+    )
+    return SparseTimes(signal, model, fitted.penalties, centre, unit, count, 0.0)
