@@ -9,6 +9,7 @@ calibration implies, so its expectation given the outcome is
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from pyfme._common import Array
 from pyfme.data.responses import Response, survival_values
@@ -26,38 +27,43 @@ def _frailty_variance(unknown: Array) -> Array:
     return unknown / (1 + unknown / 2)
 
 
+def _adder(groups: Array) -> csr_array:
+    """Times rows, it gives their sums by group."""
+    return csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
+
+
 class _RiskSets:
     """Sums over those at risk at each event, and over the events that each subject has seen."""
 
     def __init__(self, design: Design) -> None:
         time, self.event = design.outcome.T
         self.weights = np.ones(len(design)) if design.weights is None else design.weights
-        self.times, self.place = np.unique(time, return_inverse=True)
-        self.order = np.argsort(time, kind="stable")
-        self.starts = np.searchsorted(time[self.order], self.times)
-        ties = np.bincount(self.place, self.event).astype(int)
+        # The times of events, after one before all; and the last of them that each subject saw.
+        self.times = np.append(-np.inf, np.unique(time[self.event == 1]))
+        self.place = np.searchsorted(self.times, time, side="right") - 1
+        self.ties = np.bincount(self.place, self.event).astype(int)
         # For each event in order of time: which time it has, and its share of the tie before it.
-        self.when = np.repeat(np.arange(len(ties)), ties)
-        self.ends, self.ties = np.cumsum(ties), ties
-        self.gone = (np.arange(len(self.when)) - (self.ends - ties)[self.when]) / ties[self.when]
-        self.mass = np.bincount(self.place, self.event * self.weights)[self.when] / ties[self.when]
+        self.when = np.repeat(np.arange(len(self.times)), self.ties)
+        tied, before = self.ties[self.when], (np.cumsum(self.ties) - self.ties)[self.when]
+        self.gone = ((np.arange(len(self.when)) - before) / tied)[:, None]
+        self.mass = np.bincount(self.place, self.event * self.weights)[self.when] / tied
+        self.by_last_time, self.by_time = _adder(self.place), _adder(self.when)
 
     def at_risk(self, values: Array) -> Array:
         """(events, k), from (n, k)."""
-        ordered = values[self.order]
-        present = np.cumsum(np.add.reduceat(ordered, self.starts)[::-1], axis=0)[::-1]
-        leaving = np.add.reduceat(ordered * self.event[self.order, None], self.starts)
-        return present[self.when] - self.gone[:, None] * leaving[self.when]
+        present = np.cumsum((self.by_last_time @ values)[::-1], axis=0)[::-1][self.when]
+        if self.gone.any():
+            present -= self.gone * (self.by_last_time @ (values * self.event[:, None]))[self.when]
+        return present
 
-    def running(self, steps: Array) -> tuple[Array, Array]:
-        """From (events, k) to (times, k): the sums up to and including each time, and at it."""
-        sums = np.vstack([np.zeros((1, steps.shape[1])), np.cumsum(steps, axis=0)])
-        return sums[self.ends], sums[self.ends] - sums[self.ends - self.ties]
+    def at_own_event(self, steps: Array) -> Array:
+        """(n, k): the sum of `steps`, (events, k), over those tied with each subject's event."""
+        return self.event[:, None] * (self.by_time @ steps)[self.place]
 
     def seen(self, steps: Array) -> Array:
         """(n, k), from (events, k)."""
-        spared = self.running(steps * self.gone[:, None])[1]
-        return self.running(steps)[0][self.place] - self.event[:, None] * spared[self.place]
+        total = np.cumsum(self.by_time @ steps, axis=0)[self.place]
+        return total - self.at_own_event(steps * self.gone) if self.gone.any() else total
 
     def hazards(self, relative: Array, variance: Array) -> tuple[Array, Array]:
         """The baseline hazard's step at each event, and each subject's expected frailty."""
@@ -103,7 +109,7 @@ class Cox(Family):
         risk, cumulative = weights * frailty * relative, sets.seen(steps)[:, 0]
         means = sets.at_risk(risk[:, None] * columns) * (steps / sets.mass[:, None])
         exposed = risk[:, None] * (columns * cumulative[:, None] - sets.seen(steps * means))
-        at_event = (sets.running(means)[1] / np.maximum(sets.ties, 1)[:, None])[sets.place]
+        at_event = sets.at_own_event(means / sets.ties[sets.when, None])
         rows = (weights * event)[:, None] * (columns - at_event) - exposed
         # Each frailty is estimated too, which costs information.
         lost = variance / (weights * frailty * (1 + variance * relative * cumulative))
@@ -119,9 +125,10 @@ class Cox(Family):
     def baseline(self, design: Design, linear: Array, unknown: Array) -> Array:
         """(2, times): the times of events and the last of all, and the cumulative hazard there."""
         sets, relative = _RiskSets(design), np.exp(self.expected(linear, unknown)[:, 0])
-        cumulative = sets.running(sets.hazards(relative, _frailty_variance(unknown))[0])[0]
-        kept = (sets.ties > 0) | (sets.times == sets.times[-1])
-        return np.vstack([sets.times, cumulative[:, 0]])[:, kept]
+        steps = sets.hazards(relative, _frailty_variance(unknown))[0]
+        times = np.union1d(sets.times[1:], design.outcome[:, 0].max())
+        cumulative = np.cumsum(np.bincount(sets.when, steps[:, 0], 1 + len(times)))
+        return np.vstack([times, cumulative[1:]])
 
     def score(
         self, observed: Array, expected: Array, weights: Array | None, quadrature: Array | None

@@ -31,13 +31,16 @@ def joined(parts: Sequence[Scores]) -> Scores:
         return parts[0]
     n, eigenvalues = len(parts[0].values), np.concatenate([part.eigenvalues for part in parts])
     each = [np.broadcast_to(x.by_subject(np.arange(len(x.uncertainty))), n) for x in parts]
-    combinations, kinds = np.unique(each, axis=1, return_inverse=True)
+    kinds = np.zeros(n, dtype=int)
+    for own in each:
+        _, first, kinds = np.unique(kinds * (own.max() + 1) + own, True, True)
+    combinations = np.array(each)[:, first]
     values = np.empty((n, sum(part.values.shape[1] for part in parts)))
     uncertainty = np.zeros((combinations.shape[1], len(eigenvalues), len(eigenvalues)))
     for part, place, own in zip(parts, _places_of(parts), combinations, strict=True):
         values[:, place], leading = part.values, place[: len(part.eigenvalues)]
         uncertainty[:, leading[:, None], leading] = part.uncertainty[own]
-    return Scores(values, uncertainty, eigenvalues, kinds.ravel())
+    return Scores(values, uncertainty, eigenvalues, kinds)
 
 
 def joint_priors(priors: Sequence[list[Prior]], parts: Sequence[Scores]) -> list[Prior]:
