@@ -27,9 +27,9 @@ def _frailty_variance(unknown: Array) -> Array:
     return unknown / (1 + unknown / 2)
 
 
-def _adder(groups: Array) -> csr_array:
-    """Times rows, it gives their sums by group."""
-    return csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
+def _adder(groups: Array, count: int) -> csr_array:
+    """Times rows, it gives their sums in each of `count` groups."""
+    return csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), (count, len(groups)))
 
 
 class _RiskSets:
@@ -47,7 +47,8 @@ class _RiskSets:
         tied, before = self.ties[self.when], (np.cumsum(self.ties) - self.ties)[self.when]
         self.gone = ((np.arange(len(self.when)) - before) / tied)[:, None]
         self.mass = np.bincount(self.place, self.event * self.weights)[self.when] / tied
-        self.by_last_time, self.by_time = _adder(self.place), _adder(self.when)
+        self.by_last_time = _adder(self.place, len(self.times))
+        self.by_time = _adder(self.when, len(self.times))
 
     def at_risk(self, values: Array) -> Array:
         """(events, k), from (n, k)."""

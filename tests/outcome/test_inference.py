@@ -49,6 +49,7 @@ def test_bands_nest_hold_the_truth_and_equal_their_table(kind, response, term):
     np.testing.assert_array_equal(table["grid"][:40], data.W.grid)
 
 
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
 def test_the_tests_on_the_response_are_uniform_under_their_hypotheses():
     data, p_values = simulate("M1", 200, 20, error="iid"), []
     for noise in np.random.default_rng(1).standard_t(5, (150, 200)):
