@@ -7,7 +7,7 @@ from pyfme.plots.covariances import covariance
 from pyfme.plots.panels import overview
 from pyfme.plots.predictions import observed_predicted
 from pyfme.plots.selection import evidence
-from pyfme.plots.signal import denoised, eigenfunctions, error_variance
+from pyfme.plots.signal import denoised, eigenfunctions, error_variance, reliability
 from pyfme.plots.slopes import quadratic_kernel, slope
 
 __all__ = [
@@ -19,5 +19,6 @@ __all__ = [
     "observed_predicted",
     "overview",
     "quadratic_kernel",
+    "reliability",
     "slope",
 ]

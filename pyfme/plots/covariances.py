@@ -7,63 +7,73 @@ from matplotlib.axes import Axes
 
 from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
+from pyfme.measurement.measured import Measured
+from pyfme.measurement.single import SingleSample
 from pyfme.plots import canvas
-from pyfme.plots.fits import is_widened, separation_of
+from pyfme.plots.fits import is_replicated, is_widened, measured_of, titled
+from pyfme.separation.result import Signal
 
 # Of a large sample, about this many values are read, in at least this many curves.
-_VALUES, _FEWEST_CURVES = 2**24, 1000
+_VALUES, _FEWEST_CURVES = 2**21, 1000
 
 
-def covariance(fitted: Any, *, axes: Any = None) -> Array:
+def covariance(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Array:
     """Three surfaces: the covariance of the curves, that of the signal, and their difference.
 
-    The difference is the error's covariance inside the band, which is dashed. Outside it, only
-    sampling noise should be left. It has a scale of its own, since it is often far smaller.
+    The difference is the error's covariance inside the error band, which is dashed. Outside it,
+    only sampling noise should be left. It has a scale of its own, since it is often far smaller.
+    Of replicates and sparse times, the third is the estimated error, and the first the sum.
 
     Returns the three axes.
     """
-    separation = separation_of(fitted)
-    sample, template = separation._sample(), separation._template
-    part = sample.take(sample.spread_rows(_VALUES, _FEWEST_CURVES))
-    kept, centre = canvas.spread(len(template.grid), canvas.IMAGE_POINTS), part.centre
-    observed = np.cov(stack_blocks(lambda block: centre(block)[:, kept], part.values), rowvar=False)
-    functions = separation.eigenfunctions_[:, kept]
-    signal = (functions.T * separation.eigenvalues_) @ functions
-    rest = observed - signal
-
-    remarks = [f"{len(part):,} of {len(sample):,} curves"] * (len(part) < len(sample))
-    remarks += ["gaps filled in"] * sample.has_gaps
-    shared, widened = max(_reach(observed), signal.max()), is_widened(fitted)
+    measured = measured_of(fitted, curve)
+    found, widened = measured.signal, is_widened(measured)
+    kept = canvas.spread(len(found.grid), canvas.IMAGE_POINTS)
+    functions = found.eigenfunctions[:, kept]
+    signal = (functions.T * found.eigenvalues) @ functions
+    if isinstance(measured.measurement, SingleSample):
+        observed, first = _observed(measured, measured.measurement, kept)
+        last = "Left over" if widened else "Error: observed − signal"
+    else:
+        observed, first = signal + measured.error_covariance()[np.ix_(kept, kept)], "Signal + error"
+        last = "Error, from the replicates" if is_replicated(measured) else "Error"
+    rest, shared = observed - signal, max(_reach(observed), signal.max())
     surfaces = [
-        (
-            f"Observed ({', '.join(remarks)})" if remarks else "Observed covariance",
-            observed,
-            shared,
-        ),
-        (f"Signal (rank {separation.rank_})", signal, shared),
-        ("Left over" if widened else "Error: observed − signal", rest, _reach(rest)),
+        (first, observed, shared),
+        (f"Signal (rank {found.rank})", signal, shared),
+        (last, rest, _reach(rest)),
     ]
-    axes, points, along = canvas.panels(axes, 3), template.grid[kept], canvas.along(template)
+    axes, points = canvas.panels(axes, 3), found.grid.points[kept]
+    along = canvas.along(measured.template)
     for ax, (title, values, limit) in zip(axes, surfaces, strict=True):
         canvas.colour_bar(ax, canvas.image(ax, points, points, values, limit), "covariance")
-        canvas.label(ax, title, along, along)
-    if not widened:
-        _mark_band(axes[0], separation)
-        canvas.legend(axes[2], [(_mark_band(axes[2], separation), "band")], loc="center left")
+        canvas.label(ax, titled(title, curve), along, along)
+    if not (widened or is_replicated(measured)):
+        _mark_band(axes[0], found)
+        canvas.legend(axes[2], [(_mark_band(axes[2], found), "error band")], loc="center left")
     return np.array(axes)
+
+
+def _observed(measured: Measured, measurement: SingleSample, kept: Array) -> tuple[Array, str]:
+    sample = measurement.sample(measured.fitted_curves(), measured.weights)
+    part = sample.take(sample.spread_rows(_VALUES, _FEWEST_CURVES))
+    values = stack_blocks(lambda block: part.centre(block)[:, kept], part.values)
+    remarks = [f"{len(part):,} of {len(sample):,} curves"] * (len(part) < len(sample))
+    remarks += ["gaps filled in"] * sample.has_gaps
+    title = f"Observed ({', '.join(remarks)})" if remarks else "Observed covariance"
+    return np.cov(values, rowvar=False, aweights=part.weights), title
 
 
 def _reach(values: Array) -> float:
     """Where to end a scale, so that a few large variances do not bleach all the rest."""
-    return float(np.quantile(np.abs(values).max(axis=1), 0.95))
+    return float(np.quantile(np.abs(np.nan_to_num(values)).max(axis=1), 0.95))
 
 
-def _mark_band(ax: Axes, separation: Any) -> Any:
-    start, end = separation.domain_
-    length = end - start
-    # A band of 0 is the diagonal alone, and lines one step away just enclose its cells.
-    offsets = [separation.bandwidth_ * length or float(np.median(np.diff(separation.grid_)))]
-    if separation.periodic_ and separation.bandwidth_:
+def _mark_band(ax: Axes, signal: Signal) -> Any:
+    (start, end), length = signal.grid.domain, signal.grid.length
+    # An error band of 0 is the diagonal alone, and lines one step away just enclose its cells.
+    offsets = [signal.bandwidth * length or float(np.median(np.diff(signal.grid.points)))]
+    if signal.grid.periodic and signal.bandwidth:
         offsets.append(length - offsets[0])
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
     x = np.array([start - length, end + length])

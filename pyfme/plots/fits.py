@@ -1,41 +1,67 @@
-"""What a plot may ask of a fit."""
+"""What a plot may ask of a fitted estimator: its `fit_`, or its `measured_`."""
 
 from typing import Any
 
 from sklearn.utils.validation import check_is_fitted
 
-from pyfme.estimators.separation import CovarianceSeparation
+from pyfme.data.curve_set import SOLE
+from pyfme.data.layout import Layout
+from pyfme.measurement.measured import Measured
+from pyfme.outcome.fit import Fit
 
 
-def separation_of(fitted: Any) -> CovarianceSeparation:
+def fit_of(fitted: Any) -> Fit | None:
+    """None for a baseline or a separation."""
     check_is_fitted(fitted)
-    separation = getattr(fitted, "separation_", fitted)
-    if not isinstance(separation, CovarianceSeparation):
+    return getattr(fitted, "fit_", None)
+
+
+def all_measured(fitted: Any) -> dict[str, Measured]:
+    if (fit := fit_of(fitted)) is not None:
+        return fit.model.measured
+    if not hasattr(fitted, "measured_"):
         raise TypeError(
             f"{type(fitted).__name__} does not separate signal from error. Pass a fitted "
             "CovarianceSeparation, or one of the calibrated regressions."
         )
-    return separation
+    return {SOLE: fitted.measured_}
 
 
-def check_regression(model: Any) -> None:
+def measured_of(fitted: Any, curve: str | None) -> Measured:
+    return all_measured(fitted)[fitted.layout_.name_of(curve)]
+
+
+def regression_layout(model: Any) -> Layout:
     check_is_fitted(model)
-    if not hasattr(model, "_response_template"):
+    if not (hasattr(model, "layout_") and hasattr(model, "coef_")):
         raise TypeError(
             f"{type(model).__name__} has no slope along a curve. Pass one of pyfme's fitted "
             "regressions; of a search or a pipeline, its best_estimator_ or last step."
         )
+    return model.layout_
 
 
 def has_curves(fitted: Any) -> bool:
     """False for a fit that was stored without the curves that it was fitted on."""
-    return separation_of(fitted)._curves is not None
+    return all(each.curves is not None for each in all_measured(fitted).values())
 
 
-def is_widened(fitted: Any) -> bool:
-    """Whether the signal is principal components, so that the rest is no banded error."""
-    return separation_of(fitted).method_ == "principal"
+def is_quadratic(fit: Fit | None) -> bool:
+    return fit is not None and fit.family.name == "quadratic"
 
 
-def response_name(model: Any) -> str:
-    return model._response_name or "response"
+def is_widened(measured: Measured) -> bool:
+    """Whether a fit of format 1 took principal components, so that the rest is no banded error."""
+    return measured.signal.method == "principal"
+
+
+def is_replicated(measured: Measured) -> bool:
+    return measured.signal.method == "replicates"
+
+
+def response_name(layout: Layout) -> str:
+    return layout.response_name or "response"
+
+
+def titled(title: str, curve: str | None) -> str:
+    return f"{curve}: {title[0].lower()}{title[1:]}" if curve else title

@@ -1,6 +1,7 @@
 """The overview: the main plots of a fit in one figure."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,32 +9,38 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.plots import canvas
 from pyfme.plots.covariances import covariance
-from pyfme.plots.fits import has_curves, separation_of
+from pyfme.plots.fits import all_measured, fit_of, has_curves, is_quadratic, is_replicated
 from pyfme.plots.predictions import observed_predicted
 from pyfme.plots.selection import evidence, has_evidence
-from pyfme.plots.signal import denoised, eigenfunctions, error_variance
+from pyfme.plots.signal import denoised, eigenfunctions, error_variance, reliability
 from pyfme.plots.slopes import quadratic_kernel, slope
 
 
 def overview(fitted: Any, *, axes: Any = None) -> Array:
     """The main plots of a calibrated regression or a separation. Returns their axes, flat.
 
-    A regression gets its slope, any quadratic kernel, observed against predicted, the denoised
-    curves, the error variance and the eigenfunctions. A separation gets the last three, the
-    covariance and the evidence for its rank. Plots of curves that a stored fit lacks are left out.
+    A regression gets each curve's slope, any quadratic kernel, and observed against predicted.
+    Then come the denoised curves, the error variance, the eigenfunctions and, with replicates, the
+    reliability. A separation also gets the covariance and the evidence for its rank. Plots of
+    curves that a stored fit lacks are left out.
     """
-    regression, curves = separation_of(fitted) is not fitted, has_curves(fitted)
+    fit, measured, curves = fit_of(fitted), all_measured(fitted), has_curves(fitted)
     # Each plot, how many axes it takes, and whether this fit has it.
     table: list[tuple[Callable[..., Any], int, bool]] = [
-        (slope, 1, regression),
-        (quadratic_kernel, 1, getattr(fitted, "_kind", None) == "quadratic"),
-        (observed_predicted, 1, regression and curves),
-        (denoised, 1, curves),
-        (error_variance, 1, True),
-        (eigenfunctions, 1, True),
-        (covariance, 3, curves and not regression),
-        (evidence, 2, not regression and has_evidence(fitted)),
+        *((partial(slope, curve=name or None), 1, fit is not None) for name in measured),
+        (quadratic_kernel, 1, is_quadratic(fit)),
+        (observed_predicted, 1, fit is not None and curves),
     ]
+    for name, each in measured.items():
+        own: list[tuple[Callable[..., Any], int, bool]] = [
+            (denoised, 1, curves),
+            (error_variance, 1, True),
+            (eigenfunctions, 1, True),
+            (reliability, 1, is_replicated(each)),
+            (covariance, 3, curves and fit is None),
+            (evidence, 2, fit is None and has_evidence(each)),
+        ]
+        table += [(partial(draw, curve=name or None), count, has) for draw, count, has in own]
     wanted = [(draw, count) for draw, count, present in table if present]
     own_figure, axes = axes is None, canvas.panels(axes, sum(count for _, count in wanted))
     free = iter(axes)

@@ -1,108 +1,132 @@
 """The response, against what the model predicts."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from scipy.special import betaincinv
 
 from pyfme._common import Array
-from pyfme.curves.container import Curves
-from pyfme.data.study import as_study, response_values
-from pyfme.estimators import layout
-from pyfme.estimators.resampling import covariates_for
+from pyfme.data.responses import answered_rows
+from pyfme.data.study import as_study
+from pyfme.outcome.cox import survival
+from pyfme.outcome.families import Gaussian, with_offset
+from pyfme.outcome.fit import Fit
 from pyfme.plots import canvas
-from pyfme.plots.fits import check_regression, response_name
-from pyfme.separation.scores import calibrated_scores
+from pyfme.plots.fits import fit_of, regression_layout, response_name
 
-_SUBJECTS = 2000
-_VALUES = 2**23
-_DOTS = 10_000
+# Of more subjects, values or dots than these, an even part is drawn.
+_SUBJECTS, _VALUES, _DOTS = 2000, 2**21, 10_000
+_RISKS = ("low risk", "middle", "high risk")
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """Some of `total` subjects. `unknown` is what their data leave open of the linear predictor."""
+
+    observed: Array
+    expected: Array
+    unknown: Array
+    weights: Array
+    total: int
+    independent: bool = True
 
 
 def observed_predicted(
-    model: Any, W: Any = None, y: Any = None, covariates: Any = None, *, ax: Axes | None = None
+    model: Any,
+    W: Any = None,
+    y: Any = None,
+    covariates: Any = None,
+    *,
+    ax: Axes | None = None,
+    exposure: Any = None,
 ) -> Axes:
     """The observed response against the predicted one.
 
     For a curve response each dot is a subject at one point, less the mean curve there: that the
     mean curve is predicted well says nothing of the model. For a binary response, subjects are
-    grouped by their predicted probability, and each group's share of cases is shown.
+    grouped by their predicted probability, and each group's share of cases is shown. For survival
+    times, each third of the subjects by risk has its Kaplan–Meier and its predicted curve.
 
     Parameters
     ----------
     model : fitted regression
-    W, y, covariates : optional
+    W, y, covariates, exposure : optional
         As in `fit`; pass held-out subjects for a fair picture. By default, those of the fit.
     ax : Axes, optional
     """
-    check_regression(model)
-    own = W is None and y is None and covariates is None
-    observed, predicted, n = _of_fit(model) if own else _of_data(model, W, y, covariates)
+    layout, fit = regression_layout(model), fit_of(model)
+    own = all(part is None for part in (W, y, covariates, exposure))
+    shown = _of_fit(model) if own else _of_data(model, W, y, covariates, exposure)
     (ax,) = canvas.panels(ax, 1)
-    name, remarks = response_name(model), ["in the sample"] * own
-    remarks += [f"{len(observed):,} of {n:,}"] * (len(observed) < n)
-    if hasattr(model, "classes_"):
-        _calibration(ax, observed, predicted)
-        case = f"{name} = {model.classes_[1]}"
+    name, observed, expected = response_name(layout), shown.observed, shown.expected
+    if layout.classes is not None:
+        _calibration(ax, shown)
+        case = f"{name} = {layout.classes[1]}"
         labels = f"predicted probability of {case}", f"observed share of {case}"
-    elif observed.ndim == 2:
+    elif fit is not None and fit.baseline is not None:
+        _survival(ax, shown, fit.baseline)
+        labels = layout.response_name or "time", "share without the event"
+    elif layout.response is not None:
         mean = observed.mean(axis=0)
         columns = canvas.spread(len(mean), max(1, _DOTS // len(observed)))
-        _scatter(ax, (observed - mean)[:, columns].ravel(), (predicted - mean)[:, columns].ravel())
+        _scatter(ax, (observed - mean)[:, columns].ravel(), (expected - mean)[:, columns].ravel())
         labels = f"predicted − mean curve\n{name}", f"{name}\nobserved − mean curve"
     else:
-        _scatter(ax, observed, predicted)
+        _scatter(ax, observed, expected)
         labels = f"predicted {name}", f"observed {name}"
+    remarks = ["in the sample"] * own
+    remarks += [f"{len(observed):,} of {shown.total:,}"] * (len(observed) < shown.total)
     title = "Observed and predicted" + f" ({', '.join(remarks)})" * bool(remarks)
     canvas.label(ax, title, *labels)
     return ax
 
 
 def _some(n: int, model: Any) -> Array:
-    return canvas.spread(n, min(_SUBJECTS, max(100, _VALUES // len(model.grid_))))
+    size = sum(each.shape[1] for each in model.layout_.curves.values())
+    return canvas.spread(n, min(_SUBJECTS, max(100, _VALUES // size)))
 
 
-def _of_fit(model: Any) -> tuple[Array, Array, int]:
-    if not hasattr(model, "separation_"):
+def _expected(fit: Fit, curves: Any, fixed: Array, offset: Array | None) -> tuple[Array, Array]:
+    linear, unknown = fit.predict(curves, fixed)
+    return fit.shaped(fit.family.expected(with_offset(linear, offset), unknown), 1), unknown
+
+
+def _of_fit(model: Any) -> _Shown:
+    if (fit := fit_of(model)) is None:
         raise ValueError(f"{type(model).__name__} does not keep its data. Pass W and y.")
-    design, separation = model._design, model.separation_
-    some, outcome = _some(len(design.rows), model), design.outcome
-    values = separation._fitted_curves().values[design.rows[some]]
-    scores = calibrated_scores(values, separation._separation)
-    predicted = model._expected(model._apply(scores, design.fixed[some]))
-    observed = outcome.mean + outcome.values[some] @ outcome.functions
-    return observed.reshape(predicted.shape), predicted, len(design.rows)
+    total = len(fit.fitted_design())
+    design = fit.fitted_design().take(_some(total, model))
+    curves = {name: each[design.rows] for name, each in fit.model.fitted_curves().items()}
+    observed = design.outcome
+    if fit.baseline is None:
+        observed = fit.shaped(fit.origin.response(observed), 1)
+    weights = np.ones(len(design)) if design.weights is None else design.weights
+    expected = _expected(fit, curves, design.fixed, design.offset)
+    return _Shown(observed, *expected, weights, total, design.clusters is None)
 
 
-def _of_data(model: Any, W: Any, y: Any, covariates: Any) -> tuple[Array, Array, int]:
+def _of_data(model: Any, W: Any, y: Any, covariates: Any, exposure: Any) -> _Shown:
     if W is None or y is None:
         raise ValueError("Pass both W and y, or neither for the subjects of the fit.")
-    study, binary = as_study(W, y, covariates), hasattr(model, "classes_")
-    observed = _cases(study.response, model) if binary else response_values(study.response)
-    rows = np.flatnonzero(layout.answered_rows(observed))
+    study, fit, layout = as_study(W, y, covariates, exposure=exposure), fit_of(model), model.layout_
+    if (exposure is not None) != (fit is not None and fit.has_exposure):
+        raise ValueError("Pass an exposure if the fit had one, and only then.")
+    observed = (Gaussian() if fit is None else fit.family).read(study.response, layout.classes)[0]
+    layout.check_response(study.response)
+    rows = np.flatnonzero(answered_rows(observed))
     if not len(rows):
         raise ValueError("No subject has a response, so there is nothing to draw.")
-    some = rows[_some(len(rows), model)]
-    part = study.take(some)
-    extra = covariates_for(model, part.covariates)
-    if binary:
-        return observed[some], model.predict_proba(part.curves, **extra)[:, 1], len(rows)
-    predicted = model.predict(part.curves, **extra)
-    # It refuses a response of another shape or grid.
-    layout.score_prediction(part.response, predicted, model)
-    return observed[some], predicted, len(rows)
-
-
-def _cases(response: pd.Series | Curves, model: Any) -> Array:
-    labels = np.asarray(response, dtype=object)
-    codes = pd.Index(model.classes_, dtype=object).get_indexer(
-        pd.Index(labels.ravel(), dtype=object)
-    )
-    if labels.ndim > 1 or np.any((codes < 0) & pd.notna(labels)):
-        raise ValueError(f"The response must hold the fit's classes, {model.classes_.tolist()}.")
-    return np.where(codes < 0, np.nan, codes)
+    part = study.take(some := rows[_some(len(rows), model)])
+    if fit is None:
+        expected = model.predict(part.curves), np.zeros(len(some))
+    else:
+        fixed = fit.origin.fixed(fit.coding.numbers(part.covariates, len(some)))
+        offset = None if part.exposure is None else np.log(part.exposure)
+        expected = _expected(fit, layout.placed(part.curves, type(model).__name__), fixed, offset)
+    return _Shown(observed[some], *expected, np.ones(len(some)), len(rows))
 
 
 def _diagonal(ax: Axes, low: float, high: float) -> tuple[Any, str]:
@@ -118,17 +142,43 @@ def _scatter(ax: Axes, observed: Array, predicted: Array) -> None:
     canvas.legend(ax, [_diagonal(ax, both.min(), both.max())], loc="upper left")
 
 
-def _calibration(ax: Axes, observed: Array, predicted: Array) -> None:
-    count = min(int(np.clip(len(observed) // 20, 2, 10)), len(observed))
-    groups = np.array_split(np.argsort(predicted, kind="stable"), count)
-    sizes = np.array([len(group) for group in groups])
-    cases = np.array([observed[group].sum() for group in groups])
+def _groups(shown: _Shown, count: int) -> list[Array]:
+    order = np.argsort(shown.expected, kind="stable")
+    return np.array_split(order, min(count, len(order)))
+
+
+def _calibration(ax: Axes, shown: _Shown) -> None:
+    groups, weights = _groups(shown, np.clip(len(shown.observed) // 20, 2, 10)), shown.weights
+    share, middles = (
+        np.array([np.average(values[group], weights=weights[group]) for group in groups])
+        for values in (shown.observed, shown.expected)
+    )
+    sizes = np.array([weights[group].sum() ** 2 / np.sum(weights[group] ** 2) for group in groups])
     # Jeffreys' interval, which holds for small groups and for shares near 0 or 1.
-    low, high = (betaincinv(cases + 0.5, sizes - cases + 0.5, p) for p in (0.025, 0.975))
-    share = cases / sizes
-    reach = np.maximum([share - low, high - share], 0)
-    marks = ax.scatter(predicted, observed, 40, canvas.GREY, marker="|", alpha=0.5, linewidths=1)
-    middles = [predicted[group].mean() for group in groups]
+    low, high = (
+        betaincinv(share * sizes + 0.5, (1 - share) * sizes + 0.5, p) for p in (0.025, 0.975)
+    )
+    reach = np.maximum([share - low, high - share], 0) if shown.independent else None
+    marks = ax.scatter(
+        shown.expected, shown.observed, 40, canvas.GREY, marker="|", alpha=0.5, linewidths=1
+    )
     bars = ax.errorbar(middles, share, reach, fmt="o", color=canvas.BLUE)
-    entries = [(marks, "subjects"), (bars, "groups, 95% limits"), _diagonal(ax, 0, 1)]
-    canvas.legend(ax, entries, loc="upper left", bbox_to_anchor=(0, 0.93))
+    entries = [(marks, "subjects"), (bars, "groups" + ", 95% limits" * shown.independent)]
+    canvas.legend(ax, [*entries, _diagonal(ax, 0, 1)], loc="upper left", bbox_to_anchor=(0, 0.93))
+
+
+def _survival(ax: Axes, shown: _Shown, baseline: Array) -> None:
+    entries: list[tuple[Any, str]] = []
+    for number, group in enumerate(_groups(shown, len(_RISKS))):
+        (time, event), weights = shown.observed[group].T, shown.weights[group]
+        times, place = np.unique(np.append(time, 0), return_inverse=True)
+        at_risk = np.cumsum(np.bincount(place[:-1], weights)[::-1])[::-1]
+        observed = np.cumprod(1 - np.bincount(place[:-1], weights * event) / at_risk)
+        colour = (canvas.BLUE, canvas.GREEN, canvas.RED)[number]
+        entries.append((ax.step(times, observed, where="post", color=colour)[0], _RISKS[number]))
+        even = np.linspace(0, times[-1], canvas.IMAGE_POINTS)
+        chances = survival(baseline, shown.expected[group], shown.unknown[group], even)
+        ax.plot(even, np.average(chances, 0, weights), "--", color=colour, linewidth=1)
+    entries.append((Line2D([], [], color=canvas.GREY, linestyle="--", linewidth=1), "predicted"))
+    ax.set(xlim=(0, None), ylim=(0, 1.12), yticks=np.linspace(0, 1, 6))
+    canvas.legend(ax, entries, ncols=4, loc="upper center", columnspacing=1, handlelength=1.5)

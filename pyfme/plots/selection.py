@@ -1,4 +1,4 @@
-"""The evidence behind the rank and the band."""
+"""The evidence behind the rank and the error band."""
 
 from typing import Any
 
@@ -7,47 +7,52 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from pyfme._common import Array
+from pyfme.measurement.measured import Measured
 from pyfme.plots import canvas
-from pyfme.plots.fits import is_widened, separation_of
+from pyfme.plots.fits import is_widened, measured_of, titled
 from pyfme.separation.rank_rules import EssentialRank
 from pyfme.separation.result import RankEvidence
 
 
-def evidence(fitted: Any, *, axes: Any = None) -> Array:
-    """Why this rank and band were chosen, on two axes, which are returned.
+def evidence(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Array:
+    """Why this rank and error band were chosen, on two axes, which are returned.
 
     For the likelihood: the best BIC found at each rank, and at each bandwidth. For the paper's
     rules: the misfit against its cut-off, and the subgrids' votes or the condition numbers.
     """
-    separation = separation_of(fitted)
-    if not has_evidence(separation):
+    measured = measured_of(fitted, curve)
+    if not has_evidence(measured):
         raise ValueError(
-            "This fit compared no ranks, so there is no evidence to show. Fit with rank='auto'."
+            "This fit kept no comparison of ranks, so there is no evidence to show. Fit one curve "
+            "a subject, on a common grid, with rank='auto'."
         )
     first, second = canvas.panels(axes, 2)
-    if (found := separation.rank_evidence_) is not None:
+    if (found := rank_evidence(measured)) is not None:
         _scree(first, found)
         if found.condition_numbers is None:
             _votes(second, found)
         else:
-            rule = (
-                separation.rank if isinstance(separation.rank, EssentialRank) else EssentialRank()
-            )
-            _conditions(second, found, found.condition_numbers, rule.max_condition)
+            rule = measured.settings.rank
+            limit = (rule if isinstance(rule, EssentialRank) else EssentialRank()).max_condition
+            _conditions(second, found, found.condition_numbers, limit)
         second.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     else:
-        _criterion(first, separation, "rank")
-        _criterion(second, separation, "bandwidth")
+        _criterion(first, measured, "rank")
+        _criterion(second, measured, "bandwidth")
     first.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    for ax in (first, second):
+        ax.title.set_text(titled(ax.get_title(), curve))
     return np.array([first, second])
 
 
-def has_evidence(fitted: Any) -> bool:
-    separation = separation_of(fitted)
-    if separation.rank_evidence_ is not None:
-        return True
-    table = separation.selection_
-    return table is not None and len(table.groupby(["rank", "bandwidth"])) > 1
+def rank_evidence(measured: Measured) -> RankEvidence | None:
+    return getattr(measured.signal, "rank_evidence", None)
+
+
+def has_evidence(measured: Measured) -> bool:
+    table = measured.selection()
+    compared = table is not None and len(table.groupby(["rank", "bandwidth"])) > 1
+    return compared or rank_evidence(measured) is not None
 
 
 def _chosen(ax: Axes, place: float, words: str = "chosen") -> tuple[Any, str]:
@@ -55,12 +60,13 @@ def _chosen(ax: Axes, place: float, words: str = "chosen") -> tuple[Any, str]:
     return drawn, f"{words}: {place:.3g}"
 
 
-def _criterion(ax: Axes, separation: Any, column: str) -> None:
-    best = separation.selection_.groupby(column)["bic"].min()
-    taken, words = getattr(separation, f"{column}_"), "chosen"
-    if getattr(separation, column) != "auto":
+def _criterion(ax: Axes, measured: Measured, column: str) -> None:
+    table: Any = measured.selection()
+    best = table.groupby(column)["bic"].min()
+    taken, words = getattr(measured.signal, column), "chosen"
+    if getattr(measured.settings, column) is not None:
         words = "given"
-    elif is_widened(separation):
+    elif is_widened(measured):
         taken, words = best.idxmin(), "before widening"
     elif not np.isclose(taken, best.idxmin()):
         words = "taken after a further check"
@@ -71,7 +77,7 @@ def _criterion(ax: Axes, separation: Any, column: str) -> None:
     ax.set_yscale("symlog", linthresh=10)
     ax.set_ylim(-1, max(12, 4 * best[np.isfinite(best)].max()))
     ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    canvas.legend(ax, [_chosen(ax, taken, words)])
+    canvas.legend(ax, [_chosen(ax, taken, words)], loc="upper right")
     x = "rank" if column == "rank" else "bandwidth (fraction of the domain)"
     canvas.label(ax, f"Evidence for the {column}", x, "BIC above the best (lower is better)")
 
@@ -90,7 +96,7 @@ def _scree(ax: Axes, found: RankEvidence) -> None:
     (cutoff,) = ax.plot(ranks, np.median(found.cutoff, axis=0), marker="_", **canvas.style(1))
     ax.set_yscale("log")
     canvas.legend(ax, [*entries, (cutoff, "cut-off"), _chosen(ax, found.rank)])
-    canvas.label(ax, "Evidence for the rank", "rank", "squared misfit outside the band")
+    canvas.label(ax, "Evidence for the rank", "rank", "squared misfit outside the error band")
 
 
 def _votes(ax: Axes, found: RankEvidence) -> None:

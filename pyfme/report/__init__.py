@@ -1,1 +1,1 @@
-"""What a fit shows of itself: summaries, plots and the HTML report."""
+"""The HTML report of a fit."""

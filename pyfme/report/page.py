@@ -6,8 +6,8 @@ from dataclasses import replace
 from html import escape
 
 from pyfme import __version__
+from pyfme.inference.summary import Summary
 from pyfme.report.figures import Section
-from pyfme.report.summary import Summary
 
 _STYLE = """
 body { font: 17px/1.5 system-ui, sans-serif; color: #1c1c1c; background: white;
@@ -37,13 +37,14 @@ th, td { padding: .2rem 1rem .2rem 0; border-bottom: 1px solid #eee; text-align:
 }
 @media (min-width: 52rem) {
   .images { grid-auto-flow: column; grid-auto-columns: 1fr }
-  .single { display: grid; grid-template-columns: 2fr 3fr; gap: 2rem }
+  .single { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 2rem }
 }
 """
 _TESTS = (
     "Each test starts from the statement beside it. A small p-value, say under 0.05, is evidence "
     "against that statement; a large one does not prove it."
 )
+_NOTES = "These describe the fit and its limits. They ask for no action."
 
 
 def page(
@@ -55,8 +56,11 @@ def page(
         heading = "<h2>Warnings: read these before using the results</h2>"
         parts.append(f'<div class="warnings" role="alert">{heading}{_list(summary.warnings)}</div>')
     parts += map(_section, sections)
-    numbers = replace(summary, warnings=())._repr_html_()
+    # Warnings and notes have places of their own.
+    numbers = replace(summary, diagnostics=())._repr_html_()
     parts.append(f"<section><h2>The numbers</h2>{numbers}<p>{_TESTS}</p></section>")
+    if summary.notes:
+        parts.append(f"<section><h2>Notes</h2><p>{_NOTES}</p>{_list(summary.notes)}</section>")
     read = "".join(f"<h4>{escape(name)}</h4>{_list(lines)}" for name, lines in notes.items())
     parts.append(f"<section><h2>How the data were read</h2>{read}</section>")
     parts.append(f'<p class="quiet">Made by pyfme {__version__}.</p>')
@@ -72,7 +76,8 @@ def page(
 
 
 def _lead(summary: Summary) -> str:
-    text = f"{summary.title} on {summary.n_curves:,} curves of {summary.n_points:,} points."
+    clustered = "Clusters" in dict(summary.facts)
+    text = f"{summary.title} on {summary.n_curves:,} {'rows' if clustered else 'subjects'}."
     if summary.n_missing_response:
         text += f" For {summary.n_missing_response:,} of them there is no response."
     return text
@@ -83,11 +88,14 @@ def _list(texts: Sequence[str]) -> str:
 
 
 def _section(section: Section) -> str:
-    words = f"<div><h2>{escape(section.heading)}</h2><p>{escape(section.text)}</p></div>"
-    table = f'<div class="table">{section.table}</div>' if section.table else ""
+    words = f"<h2>{escape(section.heading)}</h2><p>{escape(section.text)}</p>"
+    if section.table is not None:
+        table = section.table.to_html(index=False, border=0, float_format="{:.3g}".format)
+        words += f'<div class="table">{table}</div>'
     images = "".join(
-        f'<img alt="{escape(title)}" src="data:image/png;base64,{b64encode(content).decode()}">'
-        for title, content in section.images
+        f'<img alt="{escape(figure.axes[0].get_title())}" '
+        f'src="data:image/png;base64,{b64encode(image).decode()}">'
+        for figure, image in zip(section.figures, section.images, strict=True)
     )
-    kind = ' class="single"' if len(section.images) == 1 and not table else ""
-    return f'<section{kind}>{words}{table}<div class="images">{images}</div></section>'
+    kind = ' class="single"' * (len(section.figures) == 1)
+    return f'<section{kind}><div>{words}</div><div class="images">{images}</div></section>'

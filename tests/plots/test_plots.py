@@ -51,7 +51,7 @@ def test_slope_with_its_band_and_baselines():
     corners = ax.collections[0].get_paths()[0].vertices
     limits = [np.sort(corners[corners[:, 0] == point, 1])[[0, -1]] for point in GRID]
     assert_allclose(np.transpose(limits), model.conf_band(0.9))
-    assert legend(ax) == ["Calibrated", "90% simultaneous band", "_cut", "flat"]
+    assert legend(ax) == ["Calibrated", "90% simultaneous confidence band", "_cut", "flat"]
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("wavelength (nm)", "effect on fat")
 
 

@@ -44,13 +44,11 @@ def test_the_page_needs_nothing_else_and_keeps_text_as_text():
         assert imread(io.BytesIO(content))[..., :3].std() > 0.05
 
 
-def test_a_widened_fit_warns_first_and_claims_no_error():
-    data = simulate(n=300, n_points=20, error="iid")
-    # The response is made from the error itself.
-    y = (np.asarray(data.W) - np.asarray(data.X))[:, 7] + 0.01 * data.y
-    with pytest.warns(pyfme.FitWarning, match="widened"):
-        model = pyfme.CalibratedRegression().fit(data.W, y)
+def test_warnings_come_first_and_name_their_subjects():
+    data = simulate(n=60, n_points=20, error="iid")
+    values, labels = data.W.values.copy(), [f"s{number}" for number in range(60)]
+    values[7] += 30 * np.random.default_rng(0).normal(size=20)
+    with pytest.warns(pyfme.FitWarning):
+        model = pyfme.CalibratedRegression().fit(pyfme.Curves(values, labels=labels), data.y)
     text = Page(model).text
-    assert text.index(model.warnings_[0]) < text.index("Which part of the curve matters")
-    for claim in ("error removed", "least reliable", "put down to error", "Error share"):
-        assert claim not in text
+    assert text.index("'s7'") < text.index("Which part of the curve matters")

@@ -11,6 +11,7 @@ from sklearn.exceptions import NotFittedError
 
 import pyfme
 from pyfme.datasets import simulate
+from pyfme.messages import warning
 
 GIVEN = {"rank": 3, "bandwidth": 0}
 MARKUP = "<script>a&b</script>"
@@ -45,7 +46,7 @@ def test_the_numbers(fitted):
 
 
 def test_text_and_html_say_the_same(fitted):
-    summary = replace(fitted[0], warnings=("Mind <b>this</b>.",))
+    summary = replace(fitted[0], diagnostics=(warning("mind", "Mind <b>this</b>."),))
     tree = ElementTree.fromstring(summary._repr_html_())
     assert not {"script", "b"} & {element.tag for element in tree.iter()}
     for text in (str(summary), " ".join(tree.itertext())):
