@@ -11,7 +11,6 @@ from typing import Any
 
 from pyfme.command.arguments import UsageError, build_parser
 from pyfme.command.console import complain, say
-from pyfme.command.wording import describe
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -33,6 +32,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("PYFME_TRACEBACK"):
             raise
+        from pyfme.command.wording import describe
+
         complain(describe(error))
         return 1
     return 0
@@ -43,6 +44,10 @@ def _run(arguments: Namespace) -> None:
         from pyfme.command.fit import run_fit
 
         run_fit(arguments, _read_r)
+    elif arguments.command == "predict":
+        from pyfme.command.predict import run_predict
+
+        run_predict(arguments, _read_r)
     elif arguments.command == "demo":
         from pyfme.command.demo import run_demo
 

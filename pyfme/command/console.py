@@ -3,9 +3,10 @@
 import os
 import re
 import sys
+import textwrap
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TextIO
 
@@ -32,6 +33,12 @@ def say(text: str, stream: TextIO | None = None) -> None:
 
 def complain(message: str, kind: str = "error") -> None:
     say(f"pyfme: {kind}: {' '.join(message.splitlines())}", sys.stderr)
+
+
+def say_notes(notes: Mapping[str, list[str]], quiet: bool) -> None:
+    wrapper = textwrap.TextWrapper(96, "  ", "    ", break_on_hyphens=False)
+    for name, lines in () if quiet else notes.items():
+        say("\n".join([name, *map(wrapper.fill, lines), ""]))
 
 
 @contextmanager

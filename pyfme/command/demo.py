@@ -20,7 +20,7 @@ from pyfme.command.sources import ReadR
 from pyfme.command.tables import write_curves, write_table
 from pyfme.datasets import load_gait
 from pyfme.plots.canvas import PANEL_SIZE
-from pyfme.report.figures import Section, pictures, png
+from pyfme.report.figures import Section, pictures, rendered
 
 _FIT = ["fit", "hip.csv", "knee.csv", "--periodic", "--domain", "0", "1"]
 _EXTRA = ("hip.csv", "knee.csv", "comparison.csv", "slopes.png", "curves.png", "error_variance.png")
@@ -89,8 +89,7 @@ def _comparison(analysis: Analysis, folder: Path) -> tuple[pd.DataFrame, Section
         "R² is the share of the differences between the children's knee curves that their hip "
         f"curves account for. {_REMARK} The rest of this page is about the default."
     )
-    html = shown.to_html(index=False, border=0)
-    return shown, Section("Beside the paper's results", words, pictures(slopes, 3), html)
+    return shown, Section("Beside the paper's results", words, pictures(slopes, 3), shown)
 
 
 def _texts(column: pd.Series, form: str) -> list[str]:
@@ -102,4 +101,4 @@ def _save(path: Path, draw: Callable[[Any], Any], count: int) -> None:
     draw(figure.subplots(1, count))
     if count == 1:
         figure.suptitle(_PAPER, fontsize="medium")
-    path.write_bytes(png(figure))
+    path.write_bytes(rendered(figure))

@@ -1,33 +1,30 @@
-"""`pyfme fit`: read, fit, and write the tables and the report."""
+"""`pyfme fit`: read, fit, and write the tables, the report and the fit itself."""
 
 import json
-import os
 import textwrap
-import warnings
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import pyfme
-from pyfme.command.console import complain, say, step
-from pyfme.command.folder import MANIFEST, check_folder, publishing
+from pyfme.command.console import complain, say, say_notes, step
+from pyfme.command.flags import MODELS
+from pyfme.command.folder import MANIFEST, check_folder, file_names, publishing
 from pyfme.command.inputs import Inputs, read_inputs
+from pyfme.command.predict import SAVED
 from pyfme.command.sources import ReadR
 from pyfme.command.tables import write_tables
-from pyfme.command.wording import as_flags
-from pyfme.report.figures import Section, sections
+from pyfme.command.wording import collected_warnings, dialect
+from pyfme.estimators.storage import to_bytes
+from pyfme.inference.summary import Summary
+from pyfme.messages import Diagnostic
+from pyfme.report.figures import Section, rendered, sections
 from pyfme.report.page import page
-from pyfme.report.summary import Summary
 
-FILES = ("report.html", "slope.csv", "coefficients.csv", "denoised.csv", MANIFEST)
-_MODELS = {
-    "linear": "CalibratedRegression",
-    "quadratic": "CalibratedQuadraticRegression",
-    "logistic": "CalibratedLogisticRegression",
-}
+# What every fit writes. A clash with another of its files is found once they are written.
+FILES = ("report.html", "slope.csv", "coefficients.csv", SAVED, MANIFEST)
 
 
 @dataclass(frozen=True)
@@ -39,34 +36,42 @@ class Analysis:
 
 
 def run_fit(arguments: Namespace, read_r: ReadR) -> None:
-    out, names = Path(arguments.out), FILES + ("quadratic.csv",) * (arguments.model == "quadratic")
-    given = map(Path, [arguments.curves, arguments.response, *(arguments.covariates or ())])
-    check_folder(out, names, arguments.overwrite, filter(os.path.isfile, given))
+    more = [*(arguments.covariates or ()), *(arguments.more_curves or ())]
+    out, given = Path(arguments.out), [arguments.curves, arguments.response, *more]
+    check_folder(out, FILES, arguments.overwrite, given)
     with publishing(out, arguments.overwrite) as folder:
-        summary, written = write_results(analyse(arguments, read_r, Path()), folder)
-    announce(summary, written, arguments)
+        analysis = analyse(arguments, read_r, Path())
+        summary, written = write_results(analysis, folder)
+    more_text = ""
+    if arguments.model == "cox":
+        ratios = analysis.model.hazard_ratios().set_index("term").rename_axis(None)
+        table = textwrap.indent(ratios.to_string(float_format="{:.4g}".format), "  ")
+        more_text = f"\nHazard ratios, with 95% limits\n{table}\n"
+    announce(summary, written, arguments, more_text)
 
 
 def analyse(arguments: Namespace, read_r: ReadR, folder: Path) -> Analysis:
     """Read the files, whose names are relative to `folder`, and fit."""
     quiet = arguments.quiet
     with collected_warnings() as found:
-        with step("Reading the files", quiet):
-            inputs = read_inputs(arguments, read_r, folder)
-        for name, notes in () if quiet else inputs.notes.items():
-            lines = [
-                textwrap.fill(n, 96, initial_indent="  ", subsequent_indent="    ") for n in notes
-            ]
-            say("\n".join([name, *lines, ""]))
-        study, estimator = inputs.study, getattr(pyfme, _MODELS[arguments.model])
-        model = estimator(arguments.method, arguments.rank, arguments.bandwidth, arguments.seed)
+        inputs = read_inputs(arguments, read_r, folder)
+        say_notes(inputs.notes, quiet)
+        study, estimator = inputs.study, getattr(pyfme, MODELS[arguments.model])
+        settings = arguments.method, arguments.rank, arguments.bandwidth, arguments.seed
+        model = estimator(*settings, arguments.slope_prior)
         with step("Fitting", quiet):
-            model.fit(study.curves, study.response, study.covariates)
-        with step("Computing bands and tests", quiet):
+            model.fit(study.curves, study.response, **study.keywords)
+        with step("Computing confidence bands and tests", quiet):
             summary = model.summary()
-    worded = tuple(dict.fromkeys(map(as_flags, [*summary.warnings, *found])))
-    summary = replace(summary, warnings=worded, notes=tuple(map(as_flags, summary.notes)))
-    return Analysis(arguments, inputs, model, summary)
+    said = (*inputs.diagnostics, *summary.diagnostics)
+    summary = replace(summary, diagnostics=said, dialect=dialect())
+    return Analysis(arguments, inputs, model, _saying(summary, *found))
+
+
+def _saying(summary: Summary, *said: Diagnostic) -> Summary:
+    """The fit's warnings are raised too, and so come twice."""
+    once = {each.message: each for each in (*summary.diagnostics, *said)}
+    return replace(summary, diagnostics=tuple(once.values()))
 
 
 def write_results(
@@ -76,18 +81,15 @@ def write_results(
     model, inputs, arguments = analysis.model, analysis.inputs, analysis.arguments
     with collected_warnings() as found:
         with step("Writing the tables", arguments.quiet):
-            notes = write_tables(model, inputs.study.curves, folder)
+            notes = write_tables(model, folder, not arguments.no_denoised)
+            (folder / SAVED).write_bytes(to_bytes(model, with_data=False))
         with step("Drawing the report", arguments.quiet):
             drawn = [*first, *sections(model)]
-    summary = analysis.summary
-    if any("missing from" in message and "Glyph" in message for message in found):
-        notes.append("The plots' font lacks some letters. --help lists the flags that set labels.")
-    more = tuple(message for message in found if "Glyph" not in message)
-    summary = replace(summary, notes=(*summary.notes, *notes), warnings=summary.warnings + more)
+            if arguments.figures:
+                _write_figures(drawn, arguments.figures, folder)
+    summary = _saying(analysis.summary, *notes, *found)
 
-    curves = model._template.name or f"the curves in {Path(arguments.curves).name}"
-    title = f"How {model._response_name or 'the response'} relates to {curves}"
-    html = page(title, summary, drawn, inputs.notes)
+    html = page(_title(model, arguments), summary, drawn, inputs.notes)
     (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
     files = sorted([MANIFEST, *(path.name for path in folder.iterdir())])
     given = {k: v for k, v in vars(arguments).items() if v is not None}
@@ -101,9 +103,22 @@ def write_results(
     return summary, files
 
 
+def _write_figures(drawn: Sequence[Section], kind: str, folder: Path) -> None:
+    figures = [(f"figure-{each.name}", figure) for each in drawn for figure in each.figures]
+    for name, (_, figure) in zip(file_names([x for x, _ in figures]), figures, strict=True):
+        (folder / f"{name}.{kind}").write_bytes(rendered(figure, kind, to_print=True))
+
+
+def _title(model: Any, arguments: Namespace) -> str:
+    layout, curves = model.layout_, " and ".join(model.layout_.curves)
+    curves = curves or layout.curves[""].name or f"the curves in {Path(arguments.curves).name}"
+    response = "survival" if arguments.model == "cox" else "the response"
+    return f"How {layout.response_name or arguments.response_name or response} relates to {curves}"
+
+
 def _is_none_flag(name: str) -> bool:
     """For these, False is the user's "none" and not a switch left off."""
-    return name.endswith(("subject", "time", "header"))
+    return name.endswith(("subject", "time", "header", "replicate"))
 
 
 def announce(summary: Summary, files: list[str], arguments: Namespace, more: str = "") -> None:
@@ -112,17 +127,5 @@ def announce(summary: Summary, files: list[str], arguments: Namespace, more: str
             complain(message, "warning")
         return
     say(f"{summary!r}\n{more}")
-    say(textwrap.fill(f"Wrote {', '.join(files)}.", 96))
+    say(textwrap.fill(f"Wrote {', '.join(files)}.", 96, break_on_hyphens=False))
     say(f"Open {Path(arguments.out, 'report.html')} in a browser.")
-
-
-@contextmanager
-def collected_warnings() -> Iterator[list[str]]:
-    """Warnings belong in the summary and the report, not in Python's format on the terminal."""
-    found: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("ignore")
-        for category in (UserWarning, RuntimeWarning):
-            warnings.simplefilter("always", category)
-        yield found
-    found += dict.fromkeys(str(each.message) for each in caught)

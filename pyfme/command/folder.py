@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,18 @@ from pathlib import Path
 
 # Its entry "files" lists what a run wrote, which is all that a later run may replace.
 MANIFEST = "summary.json"
+
+
+def file_names(names: Iterable[str]) -> list[str]:
+    """The user's names as stems that any file system takes, and tells apart."""
+    found: list[str] = []
+    for name in names:
+        stem = plain = re.sub(r"[^\w-]+", "-", name)[:80].strip("-")
+        number = 1
+        while stem.casefold() in map(str.casefold, found):
+            stem = f"{plain}-{(number := number + 1)}"
+        found.append(stem)
+    return found
 
 
 def earlier_results(out: Path) -> list[str]:
@@ -22,7 +35,7 @@ def earlier_results(out: Path) -> list[str]:
 
 
 def check_folder(
-    out: Path, names: Iterable[str], overwrite: bool, inputs: Iterable[Path] = ()
+    out: Path, names: Iterable[str], overwrite: bool, inputs: Iterable[str] = ()
 ) -> list[str]:
     """Refuse a folder that cannot take files of these names. Returns those to be replaced."""
     if not (nearest := _nearest(out)).is_dir():
@@ -38,7 +51,11 @@ def check_folder(
                 f"{out / name} is not among the results that pyfme wrote there, so it will not be "
                 "replaced, even with --overwrite. Move it, or pass another --out."
             )
-    for path in inputs:
+    for path in map(Path, filter(os.path.exists, inputs)):
+        if path.is_dir() and out.exists() and path.samefile(out):
+            raise ValueError(
+                f"The results would lie among the curves in {path}. Pass another --out."
+            )
         if any((out / name).exists() and path.samefile(out / name) for name in earlier):
             raise ValueError(f"The input {path} would be replaced. Pass another --out.")
     return earlier

@@ -1,141 +1,214 @@
-"""From the command's arguments to curves, a response and covariates, lined up by subject."""
+"""From the command's arguments to a study, lined up by subject."""
 
-import warnings
 from argparse import Namespace
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from pyfme._common import FitWarning
-from pyfme.command.covariates import choose_covariates, named_covariates
-from pyfme.command.response import response_curves, response_values
+from pyfme.command.joining import File, Files
+from pyfme.command.response import add_response, take_response
 from pyfme.command.sources import ReadR, Source
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import TOLERANCE
-from pyfme.data.study import Study, as_study
-from pyfme.io.files.contents import Contents
-from pyfme.messages import listed
+from pyfme.data.curve_set import SOLE, CurveSet
+from pyfme.data.study import Study, line_up
+from pyfme.io.files.contents import told
+from pyfme.io.files.opening import unpacked_name
+from pyfme.messages import Diagnostic, Listing, listed, warning
 
-# So few columns, such as score1 and score2, are more likely separate responses than a curve.
-_FEWEST_POINTS = 5
+TAKEN = "Taken for the model"
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`notes` say how each file was read, under its name."""
+    """`notes` say how each file was read, under its name. `diagnostics` belong in the summary."""
 
     study: Study
     notes: dict[str, list[str]]
+    diagnostics: tuple[Diagnostic, ...]
 
 
 def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
-    """File names are relative to `folder`."""
-    first = Source(arguments.curves, "", arguments, read_r, folder)
-    own = first.read()
-    if (curves := own.curves) is None:
-        raise ValueError(
-            f"{first.name}: Found no curves, because the columns {listed(list(own.columns))} are "
-            "not headed by positions. Pass --layout, or list the curves' columns with --value."
-        )
-    _warn_of_fragments(curves, first.name)
-    curves.name = arguments.name or curves.name
-    curves.grid_name = arguments.grid_name or curves.grid_name
-    file, names = named_covariates(first, own)
-    second, other, response = _response(first, own, names)
-    read = [(first, own)] + [(second, other)] * (other is not own)
-    taken = None if isinstance(response, Curves) else str(response.name)
-    if file is not None:
-        read.append((file, file.read(layout="scalars")))
-    covariates = choose_covariates(read, names, curves, (second, taken))
+    """For `pyfme fit`. File names are relative to `folder`."""
+    if arguments.exposure and arguments.model != "poisson":
+        raise ValueError("--exposure is what a count is out of. Pass --model poisson too.")
+    files = _first(arguments, read_r, folder)
+    table, names = _named_covariates(files.own)
+    beside = [arguments.weights, arguments.exposure, arguments.groups]
+    used = {*names, arguments.response, arguments.response_column, arguments.weights}
+    curves = _add_curves(files, used | {arguments.exposure})
+    home, taken = add_response(files, {*names, *beside}, used)
+    if clash := set(taken) & {*names, *beside}:
+        raise ValueError(f"{clash.pop()!r} is the response, so it cannot be a covariate too.")
+    if table is not None:
+        file = files.add(table, table.read(layout="scalars"), used | set(taken))
+        names = names or _all_columns(file, home, taken, beside)
+    _line_up(files, {*names, *taken, arguments.weights}, [*names, *beside])
 
-    if arguments.event is not None and arguments.model != "logistic":
-        raise ValueError("--event names a class of a binary response. Pass --model logistic too.")
-    if isinstance(response, Curves):
-        response = response_curves(response, curves, second)
-        kind = "periodic curve" if response.periodic else "curve"
-        used = [f"The response is a {kind} of {response.shape[1]} points."]
-    else:
-        used = [f"The response is {taken!r}."]
-        response = response_values(response, arguments.model, arguments.event, used)
-        response = response.rename(arguments.response_name or taken)
-    if curves.periodic:
-        # Rounding can leave 3e-18 where the domain starts at 0.
-        tiny = TOLERANCE * (curves.domain[1] - curves.domain[0])
-        start, end = (place if abs(place) > tiny else 0 for place in curves.domain)
-        remedy = "" if arguments.domain else " For another period, set --domain."
-        used.append(f"The curves are periodic: {end:g} is the same place as {start:g}.{remedy}")
+    first = files.own.contents.curves
+    assert first is not None
+    first.name = arguments.name or first.name
+    response, covariates = take_response(files, home, taken), _table(files, names)
     for name, column in () if covariates is None else covariates.items():
         kind = "a number" if column.dtype.kind in "fiu" else "a set of categories"
-        used.append(f"The covariate {name!r} is taken as {kind}.")
-    notes: dict[str, list[str]] = {}
-    for source, contents in read:
-        notes.setdefault(source.name, []).extend(contents.notes)
-    for source, contents in read[1:]:
-        labelled = curves.labels is not None and contents.columns.index.name is not None
-        how = "by their labels" if labelled else "by their ORDER, as one side has no labels"
-        used.append(f"The {source.role} and the curves are matched {how}.")
-    notes["Taken for the model"] = used
-    return Inputs(as_study(curves, response, covariates), notes)
+        files.said.append(told(f"The covariate {name!r} is taken as {kind}."))
+    weights, exposure, groups = (_column(files, x) for x in ("weights", "exposure", "groups"))
+    study = line_up(_curves(files, curves), response, covariates, groups, weights, exposure)
+    return _inputs(files, study)
 
 
-def _warn_of_fragments(curves: Curves, file: str) -> None:
-    """In a long table, one mistyped label makes a new subject with a single point."""
-    counts = np.isfinite(curves.values).sum(axis=1)
-    if curves.labels is not None and (few := counts < np.median(counts) / 4).any():
-        warnings.warn(
-            f"{file}: These subjects have under a quarter of the usual number of values: "
-            f"{listed(list(curves.labels[few]))}. Check that their labels are not mistyped.",
-            FitWarning,
-            stacklevel=1,
-        )
+def read_new(arguments: Namespace, read_r: ReadR, covariates: Sequence[str]) -> Inputs:
+    """For `pyfme predict`, of a fit with these covariates."""
+    files, used = _first(arguments, read_r, Path()), {*covariates, arguments.exposure}
+    curves = _add_curves(files, used)
+    if (table := _named_covariates(files.own)[0]) is not None:
+        files.add(table, table.read(layout="scalars"), used)
+    names = [name for name in covariates if any(file.has(name) for file in files.all)]
+    _line_up(files, used, [*names, arguments.exposure])
+    table, exposure = _table(files, names), _column(files, "exposure")
+    return _inputs(files, line_up(_curves(files, curves), covariates=table, exposure=exposure))
 
 
-def _response(first: Source, own: Contents, covariates: list[str]) -> tuple[Source, Contents, Any]:
-    """Where the response is, all that is there, and the response itself."""
-    name, column = first.arguments.response, first.arguments.response_column
-    source = replace(first, name=name, role="response")
-    if name in own.columns or name in own.faults:
-        if source.exists:
-            raise ValueError(
-                f"{name!r} is both a column of {first.name} and a file. Write ./{name} for the "
-                f"file; for the column, give {first.name} as RESPONSE, with --response-column."
-            )
-        if unused := [*source.flags, *["column"] * (column is not None)]:
-            raise ValueError(f"--response-{unused[0]} is for a file, and {name!r} is a column.")
-        return first, own, own.select([name])[name]
-    defaults: dict[str, Any] = {}
-    if not source.exists:
-        choice = f"Its columns are {listed(list(own.columns), 12)}." if own.columns.shape[1] else ""
-        unknown = f"RESPONSE {name!r} is neither a file nor a column of {first.name}. {choice}"
-        if not first.is_r:
-            raise ValueError(unknown.strip())
-        source, defaults = replace(first, role="response"), {"object": name}
-    if column is not None:
-        defaults["layout"] = "scalars"
-    try:
-        contents = source.read(**defaults)
-    except ValueError as error:
-        if "object" in defaults and "There is no object" in str(error):
-            raise ValueError(f"{unknown.strip()} Nor is it an object there.") from None
-        raise
-    return source, contents, _one_response(source, contents, column, covariates)
+def _first(arguments: Namespace, read_r: ReadR, folder: Path) -> Files:
+    source = Source(arguments.curves, "", arguments, read_r, folder)
+    return Files([File(source, source.curves())])
 
 
-def _one_response(source: Source, contents: Contents, column: str | None, others: list[str]) -> Any:
-    free = [str(name) for name in contents.columns if name not in others]
-    curves, ask = contents.curves, "Choose a column with --response-column"
-    if column is None and curves is not None:
-        said = bool({"layout", "value", "time"} & set(source.flags))
-        if said or not (free or curves.shape[1] < _FEWEST_POINTS):
-            return curves
+def _named_covariates(own: File) -> tuple[Source | None, list[str]]:
+    """The file among the entries of --covariates, if there is one, and the names of columns."""
+    files, names = [], []
+    for entry in own.source.arguments.covariates or ():
+        source = replace(own.source, name=entry, role="covariates")
+        if own.has(entry):
+            names.append(entry)
+        elif source.exists and not source.path.is_dir():
+            files.append(source)
+        else:
+            names += [name.strip() for name in entry.split(",") if name.strip()]
+    if len(files) > 1:
+        raise ValueError(f"--covariates takes one file, not {listed([f.name for f in files])}.")
+    if not files and (unused := list(replace(own.source, role="covariates").flags)):
+        raise ValueError(f"--covariates-{unused[0]} is for a file, and --covariates names none.")
+    return next(iter(files), None), list(dict.fromkeys(names))
+
+
+def _all_columns(file: File, home: File, taken: list[str], beside: list[Any]) -> list[str]:
+    source = file.source
+    if (twice := list(filter(file.has, taken))) and not source.path.samefile(home.source.path):
         raise ValueError(
-            f"{source.name}: The response may be a curve of {curves.shape[1]} points, or one "
-            f"column{f', such as {listed(free)}' if free else ''}. {ask}, or the curves with "
-            "--response-layout rows, columns or long."
+            f"{source.name} has a column named as the response, {twice[0]!r}. List the "
+            "covariates after the file's name."
         )
-    if column is None and len(free) != 1:
-        cause = f"Any of {listed(free, 12)} may be" if free else "No column is left for"
-        raise ValueError(f"{source.name}: {cause} the response. {ask}.")
-    return contents.select([column or free[0]]).iloc[:, 0]
+    if not (names := [str(x) for x in file.contents.columns if x not in (*taken, *beside)]):
+        raise ValueError(f"{source.name} holds no covariates.")
+    return names
+
+
+def _add_curves(files: Files, used: Collection[str]) -> dict[str, File]:
+    """The files of the curves, by the names that their results go under."""
+    first = files.own.source
+    if not (entries := first.arguments.more_curves):
+        return {SOLE: files.own}
+    choice, found = "object" if first.is_r else "value", {}
+    for entry in entries:
+        source = replace(first, name=entry, role="more")
+        if source.exists:
+            found[_name(source, False)] = files.add(source, source.curves(), used)
+            continue
+        try:
+            contents = first.curves(**{choice: entry if first.is_r else [entry]})
+        except ValueError as error:
+            raise ValueError(f"--more-curves {entry} is no file, nor a channel. {error}") from None
+        channel = replace(source, name=f"{first.name} ({entry})")
+        found[entry] = files.add(channel, replace(contents, notes=[]), used)
+    found = {_name(first, not set(found).isdisjoint(entries)): files.own} | found
+    if len(found) <= len(entries):
+        raise ValueError("Each curve is named after its file or channel, so those must differ.")
+    return found
+
+
+def _name(source: Source, by_channel: bool) -> str:
+    flags = source.flags
+    channel = flags.get("object") or " ".join(flags.get("value", [])[:2])
+    return (by_channel and channel) or unpacked_name(source.path.resolve()).stem
+
+
+def _line_up(files: Files, used: Collection[str], needed: list[str | None]) -> None:
+    own, arguments = files.own, files.own.source.arguments
+    # A column that only looked like the subjects' labels.
+    if own.contents.subject in own.contents.columns and own.contents.subject in used:
+        own.contents = own.contents.labelled(None, None)
+    files.line_up(arguments.drop_missing)
+    names = [name for name in needed if name and files.home(name)]
+    if arguments.drop_missing and (table := _table(files, names)) is not None:
+        files.drop(table.isna().any(axis=1).to_numpy(), "have missing covariates")
+
+
+def _table(files: Files, names: Sequence[str]) -> pd.DataFrame | None:
+    if not names:
+        return None
+    columns = {name: files.column(name, "The covariate").array for name in names}
+    return pd.DataFrame(columns, files.own.contents.columns.index)
+
+
+def _column(files: Files, flag: str) -> pd.Series | None:
+    if (name := getattr(files.own.source.arguments, flag)) is None:
+        return None
+    index, headers = files.own.contents.columns.index, [x.contents.subject for x in files.all]
+    if flag == "groups" and files.own.labelled and name in (*headers, "subject"):
+        files.said.append(told("Each subject's rows are one cluster."))
+        return pd.Series(index, index)
+    files.said.append(told(f"The column {name!r} gives the {flag}."))
+    return files.column(name, f"--{flag}")
+
+
+def _curves(files: Files, found: dict[str, File]) -> Curves | CurveSet:
+    arguments, named = files.own.source.arguments, {}
+    for name, file in found.items():
+        curves = file.contents.curves
+        assert curves is not None
+        curves.grid_name = getattr(arguments, "grid_name", None) or curves.grid_name
+        files.said += _of_period(curves, name, file.source) + _fragments(curves, file.source.name)
+        named[name] = curves
+    if SOLE in named:
+        return named[SOLE]
+    files.said.append(told(f"The curves are called {listed(list(named), 12)}."))
+    return CurveSet(named)
+
+
+def _of_period(curves: Curves, name: str, source: Source) -> list[Diagnostic]:
+    if not curves.periodic:
+        cause = f"The curves {name!r} are not periodic. If they should be, pass --more-periodic."
+        return [told(cause)] * source.arguments.periodic
+    # Rounding can leave 3e-18 where the domain starts at 0.
+    start, end = (x if abs(x) > TOLERANCE * curves.axis.length else 0 for x in curves.domain)
+    remedy = "" if source.arguments.domain else " For another period, set --domain."
+    which = f"The curves {name!r}" if name else "The curves"
+    return [told(f"{which} are periodic: {end:g} is the same place as {start:g}.{remedy}")]
+
+
+def _fragments(curves: Curves, file: str) -> list[Diagnostic]:
+    """In a long table, one mistyped label makes a new subject with a single point."""
+    if curves.labels is None or not isinstance(curves.store, np.ndarray):
+        return []
+    counts = np.isfinite(curves.store).sum(axis=1)
+    subjects = Listing(curves.labels[counts < np.median(counts) / 4].tolist())
+    template = (
+        "{file}: These subjects have under a quarter of the usual number of values: {subjects}. "
+        "Check that their labels are not mistyped."
+    )
+    return [warning("few_values", template, file=file, subjects=subjects)] if subjects else []
+
+
+def _inputs(files: Files, study: Study) -> Inputs:
+    notes: dict[str, list[str]] = {}
+    parts = [(file.source.name, file.contents.notes) for file in files.all]
+    for name, said in [*parts, (TAKEN, files.said)]:
+        if lines := [each.message for each in said if each.level != "warning"]:
+            notes.setdefault(name, []).extend(lines)
+    said = [each for _, own in parts for each in own if each.level == "warning"]
+    return Inputs(study, notes, (*said, *(x for x in files.said if x.code != "account")))

@@ -1,4 +1,4 @@
-"""One input file, read as its flags say."""
+"""One input file or folder, read as its flags say."""
 
 import warnings
 from argparse import Namespace
@@ -8,14 +8,19 @@ from pathlib import Path
 from typing import Any
 
 from pyfme.command import r_objects
-from pyfme.command.arguments import READER_FLAGS
-from pyfme.command.wording import as_flags
+from pyfme.command.console import step
+from pyfme.command.flags import READER_FLAGS
+from pyfme.command.wording import of_file
 from pyfme.io.files import limits
 from pyfme.io.files.contents import Contents
+from pyfme.io.files.opening import unpacked_name
 from pyfme.io.files.options import Options
-from pyfme.io.files.reader import read_file
+from pyfme.io.files.reader import no_curves, read_file
+from pyfme.messages import diagnostic_of, refusal
 
 ReadR = Callable[[Path, Any], Any]
+# The reader shows how far it is through these. Of other files, only the time so far can be shown.
+_TEXT = (".csv", ".tsv", ".txt")
 
 
 @dataclass(frozen=True)
@@ -35,8 +40,8 @@ class Source:
     @property
     def exists(self) -> bool:
         try:
-            return self.path.exists() and not self.path.is_dir()
-        except OSError:  # a column's name may be no valid path
+            return bool(self.name) and self.path.exists()
+        except (OSError, ValueError):  # a column's name may be no valid path
             return False
 
     @property
@@ -51,23 +56,32 @@ class Source:
         values["periodic"] = values["periodic"] or None
         return {name: value for name, value in values.items() if value is not None}
 
-    def read(self, **defaults: Any) -> Contents:
-        if not self.exists:
-            cause = "is a folder, not a file" if self.path.is_dir() else "does not exist"
-            raise ValueError(f"{self.name} {cause}.")
-        try:
-            contents = self._contents(defaults | self.flags)
-        except (ValueError, TypeError) as error:
-            raise ValueError(self._worded(str(error))) from None
-        return replace(
-            contents,
-            notes=[as_flags(note, self.role) for note in contents.notes],
-            faults={name: self._worded(fault) for name, fault in contents.faults.items()},
-        )
+    def refusal(self, error: Any) -> ValueError:
+        return ValueError(of_file(error, self.role, self.name))
 
-    def _worded(self, message: str) -> str:
-        message = message.removeprefix(str(self.path)).removeprefix(":").lstrip()
-        return f"{self.name}: {as_flags(message, self.role)}"
+    def read(self, **defaults: Any) -> Contents:
+        return self._read(defaults | self.flags)
+
+    def curves(self, **changes: Any) -> Contents:
+        """As `read`, of a file that must have curves. `changes` overrule its flags."""
+        contents = self._read(self.flags | changes)
+        if contents.curves is None:
+            raise self.refusal(no_curves(contents))
+        return contents
+
+    def _read(self, flags: dict[str, Any]) -> Contents:
+        if not self.exists:
+            raise ValueError(f"{self.name} does not exist.")
+        quiet = self.arguments.quiet
+        has_bar = self.path.is_dir() or unpacked_name(self.path).suffix.lower() in _TEXT
+        try:
+            with step(f"Reading {self.name}", quiet or has_bar):
+                contents = self._contents(flags | {"progress": has_bar and not quiet})
+        except (ValueError, TypeError) as error:
+            raise self.refusal(error) from None
+        notes = [of_file(x, self.role, self.name * (x.level == "warning")) for x in contents.notes]
+        faults = {name: of_file(x, self.role, self.name) for name, x in contents.faults.items()}
+        return replace(contents, notes=notes, faults=faults)
 
     def _contents(self, flags: dict[str, Any]) -> Contents:
         wanted = flags.pop("object", None)
@@ -75,20 +89,23 @@ class Source:
             # In a wide table, a number is the header of the curves' first column.
             long = flags.get("layout") == "long" or "time" in flags
             flags["value"] = int(value[0]) if long and value[0].isdecimal() else value[0]
+        if flags.get("missing") == [False]:
+            flags["missing"] = False
+        if getattr(self.arguments, "groups", None) and not flags.get("replicate"):
+            flags.setdefault("repeated", "rows")
         options = Options(**flags)
         if not self.is_r:
             if wanted is not None:
-                raise ValueError("object= is for .rds and .RData files only.")
+                raise refusal("object_of_table", "{option:object} is for .rds and .RData files.")
             return read_file(self.path, options)
         limits.check_bytes(self.path.stat().st_size)
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             everything = self.read_r(self.path, options.grid)
         chosen, place = r_objects.choose(everything, wanted)
-        # The warnings are of all objects in the file. A table's layout is settled below, and
-        # smoothing does harm only to the covariate.
-        if r_objects.is_curves(chosen) and not self.role:
-            for each in caught:
-                if "transpose" not in str(each.message):
-                    warnings.warn(f"{self.name}: {each.message}", each.category, stacklevel=1)
-        return r_objects.as_contents(chosen, place, options)
+        contents = r_objects.as_contents(chosen, place, options)
+        # The warnings are of all objects in the file, and smoothing does harm only to a covariate.
+        if r_objects.is_curves(chosen) and self.role in ("", "more"):
+            doubts = [diagnostic_of(each.message) for each in caught]
+            contents.notes.extend(each for each in doubts if each.code != "maybe_transposed")
+        return contents

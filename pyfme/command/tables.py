@@ -9,7 +9,11 @@ import numpy as np
 import orjson
 import pandas as pd
 
+from pyfme.command.folder import file_names
 from pyfme.curves.container import Curves
+from pyfme.messages import Diagnostic, note
+from pyfme.outcome.fit import Fit
+from pyfme.plots.fits import is_quadratic, is_replicated
 
 # A spreadsheet holds about as many rows.
 _LARGEST_KERNEL = 10**6
@@ -52,13 +56,25 @@ def _quoted(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"' if set(cell) & set(',"\r\n') else cell
 
 
-def write_tables(model: Any, curves: Curves, folder: Path) -> list[str]:
+def write_tables(model: Any, folder: Path, denoised: bool) -> list[Diagnostic]:
     """Returns notes on what was left out."""
+    fit: Fit = model.fit_
     write_table(model.slope_table(), folder / "slope.csv")
     write_table(model.coefficient_table(), folder / "coefficients.csv")
-    write_curves(model.separation_.denoise(curves), folder / "denoised.csv")
-    if model._kind == "quadratic":
+    if fit.baseline is not None:
+        write_table(model.hazard_ratios(), folder / "hazard_ratios.csv")
+    for name, measured in zip(file_names(fit.slopes), fit.model.measured.values(), strict=True):
+        end = f"-{name}.csv" if fit.layout.several else ".csv"
+        if denoised:
+            write_curves(measured.denoise(measured.fitted_curves()), folder / f"denoised{end}")
+        if is_replicated(measured):
+            own = measured.measurement
+            along = pd.DataFrame({"grid": measured.template.grid, "reliability": own.reliability})
+            write_table(along, folder / f"reliability{end}")
+            write_table(own.replicate_table().reset_index(), folder / f"replicates{end}")
+    if is_quadratic(fit):
         if (size := len(model.grid_) ** 2) > _LARGEST_KERNEL:
-            return [f"No quadratic.csv: it would have {size:,} rows. Use a coarser grid."]
+            template = "No quadratic.csv: it would have {rows:,} rows. Use a coarser grid."
+            return [note("kernel_left_out", template, rows=size)]
         write_table(model.slope_table(term="quadratic_coef"), folder / "quadratic.csv")
     return []

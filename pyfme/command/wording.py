@@ -1,56 +1,96 @@
-"""The library's messages, reworded for someone who types flags rather than Python."""
+"""The library's messages, worded for someone who types flags rather than Python."""
 
-import re
+import shlex
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
-from pyfme.command.arguments import READER_FLAGS
+from pyfme.command.flags import MODELS, READER_FLAGS
+from pyfme.messages import Diagnostic, Dialect, diagnostic_of, note
 
-_PHRASES = (
-    (
-        r"pass the (response|covariates) as a NumPy array",
-        r"ignore the labels with --\1-subject none",
-    ),
-    (r"transpose them(, so that each row is one curve)?", "pass --layout columns"),
-    (r"To match by label, index both by subject.*", "Give both files a column named 'subject'."),
-    (r"Fill them, for example with \S+, or set those rows wholly to NaN", "Fill or empty them"),
-    (r"Convert it with pandas.to_numeric, or if .*", "Correct the cells that are not numbers."),
-    (r"; a column of subject names belongs in the index", ""),
-    (r"use CalibratedRegression", "use --model linear"),
-    (r"See rank_evidence_", "See the report"),
-    (r"see the coefficient table", "see coefficients.csv"),
-    (r"The (?=(domain|grid) must be)", ""),
-    (r" \(\d+ feature\(s\)\)", ""),
-)
-_MODEL_FLAGS = ("method", "rank", "bandwidth")
-_KEYWORD = re.compile(
-    rf"(?<![\w'\"=./-])({'|'.join((*READER_FLAGS, *_MODEL_FLAGS))})"
-    r"(?:=('[^']*'|False|\d+(?:\.\d+)?)?|(?= must be)|(?<=set bandwidth))"
-)
+_NAMES = {name: f"--model {model}" for model, name in MODELS.items()} | {
+    "CovarianceSeparation": "the curves",
+    "CovarianceSeparation().fit(y).denoise(y)": "the denoised.csv of a fit that has them as CURVES",
+    "Curves.from_cycles": "Python's Curves.from_cycles",
+    "Curves.from_replicates": "--replicate",
+    "False": "none",
+    "NaN": "NA",
+    "astype('category')": "a letter before each value",
+    "grid_": "which is in its slope.csv",
+    "pandas.to_numeric": "your spreadsheet",
+    "rank_evidence_": "the report",
+    "see the coefficient table": "see coefficients.csv",
+    "the labels or the index": "a column of their own",
+    "transpose them": "pass --layout columns",
+}
+_BY_ORDER = "If the rows are in the same order, ignore the labels with --subject none."
+# Sentences whose remedy is another one here.
+_TEMPLATES = {
+    "absent_covariates": "The fit has the covariates {covariates:20}, and {absent:20} are in no "
+    "file. Add those columns to CURVES, or name a file that has them with --covariates.",
+    "labels_in_part": "Correct those labels, or pass --drop-missing to keep only the subjects that "
+    "every file has.",
+    "load_it_yourself": "Split the file, or load it in Python as a memory-mapped array.",
+    "match_by_position": "Name the column of subjects with --subject and --{what}-subject. "
+    + _BY_ORDER,
+    "missing_covariate": "The covariate {covariate!r} is missing for {count} subject(s): "
+    "{subjects}. Fill it in, or leave them out with --drop-missing.",
+    "other_grid_size": "The new curves have {shape[1]} points, and those of the fit had {size}. "
+    "Read them with the flags of the fit, or put them on its grid, which is in its slope.csv.",
+    "rows_moved": "The rows of the {what} are numbered {labels}, and those of the {bare} have no "
+    "labels, so it is unclear which belong together. Give both files a column named 'subject'.",
+    "single_point": "Each curve has {count} point(s), and needs at least two. Check --layout.",
+    "transpose": "The curves seem to be in columns: pass --layout columns.",
+}
+_FONT = note("font", "The plots' font lacks some letters. --help lists the flags that set labels.")
 
 
-def as_flags(message: str, role: str = "") -> str:
-    """`sheet=2` becomes `--sheet 2`, or for the role "response" `--response-sheet 2`."""
-
-    def flag(match: re.Match[str]) -> str:
-        name, value = match.groups("")
-        value = "none" if value == "False" else re.sub(r"^'(\w+)'$", r"\1", value)
-        return f"{flag_for(name, '' if name in _MODEL_FLAGS else role)} {value}".strip()
-
-    for pattern, replacement in _PHRASES:
-        message = re.sub(pattern, replacement, message)
-    return _KEYWORD.sub(flag, message).replace("or False if there is none", "or none")
+def flag_for(name: str, role: str = "") -> str:
+    """The flags that say how a file is read start with its role, unless it is CURVES."""
+    name = {"sample_weight": "weights"}.get(name, name).replace("_", "-")
+    return f"--{role}-{name}" if role and name in READER_FLAGS else f"--{name}"
 
 
-def flag_for(name: str, role: str) -> str:
-    return f"--{role}-{name}" if role else f"--{name}"
+def _option(role: str, name: str, *given: Any) -> str:
+    values = [each for value in given for each in (value if isinstance(value, list) else [value])]
+    words = ["none" if value is False else str(value) for value in values if value is not True]
+    return shlex.join([flag_for(name, role), *words])
+
+
+def dialect(role: str = "") -> Dialect:
+    return Dialect(partial(_option, role), names=_NAMES, templates=_TEMPLATES)
+
+
+def of_file(source: Any, role: str, name: str = "") -> Diagnostic:
+    """Worded once and for all, since its flags depend on the file. `name` is put before it."""
+    found, text = diagnostic_of(source), f"{name}: " * bool(name) + dialect(role).say(source)
+    code = "file" if found.code in _TEMPLATES else found.code
+    return replace(found, code=code, template="{text}", numbers={**found.numbers, "text": text})
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[Diagnostic]]:
+    """Warnings belong in the summary and the report, not in Python's format on the terminal."""
+    found: list[Diagnostic] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        for category in (UserWarning, RuntimeWarning):
+            warnings.simplefilter("always", category)
+        yield found
+    # matplotlib's warnings have no code.
+    found += [_FONT if "Glyph" in str(x.message) else diagnostic_of(x.message) for x in caught]
 
 
 def describe(error: Exception) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
     if isinstance(error, MemoryError):
-        return as_flags(str(error)) or "Out of memory. Use fewer curves, or a coarser grid."
+        return dialect().say(error) or "Out of memory. Use fewer curves, or a coarser grid."
     if isinstance(error, ValueError | TypeError | OSError):
-        return as_flags(str(error))
+        return dialect().say(error)
     return (
         f"Unexpected {type(error).__name__}: {error}. This is a fault in pyfme; set "
         "PYFME_TRACEBACK=1 to see where."

@@ -27,16 +27,21 @@ def survival_table(y: Any) -> pd.DataFrame | None:
     if not (columns or isinstance(y, pd.DataFrame) or (isinstance(y, Mapping) and "time" in y)):
         return None
     table = pd.DataFrame(y)
-    names = {str(name).strip().lower(): name for name in table.columns}
-    if not {"time", "event"} <= set(names):
-        events = [name for name in names if _EVENT.fullmatch(name) and not _TIME.fullmatch(name)]
-        times = [name for name in names if _TIME.fullmatch(name)]
-        if len(events) != 1 or len(times) != 1:
-            return None
-        names |= {"time": names[times[0]], "event": names[events[0]]}
-    if {"start", "entry"} & set(names):
+    if (pair := survival_columns(list(table.columns))) is None:
+        return None
+    if {"start", "entry"} & {str(name).strip().lower() for name in table.columns}:
         raise ValueError("Start times (delayed entry) are not supported. Pass time and event only.")
-    return table[[names["time"], names["event"]]].set_axis(["time", "event"], axis=1)
+    return table[list(pair)].set_axis(["time", "event"], axis=1)
+
+
+def survival_columns(columns: list[Any]) -> tuple[Any, Any] | None:
+    """Which of these names are those of a time and of an event."""
+    names = {str(name).strip().lower(): name for name in columns}
+    if {"time", "event"} <= set(names):
+        return names["time"], names["event"]
+    events = [name for name in names if _EVENT.fullmatch(name) and not _TIME.fullmatch(name)]
+    times = [name for name in names if _TIME.fullmatch(name)]
+    return (names[times[0]], names[events[0]]) if len(events) == len(times) == 1 else None
 
 
 def response_values(response: Response) -> Array:

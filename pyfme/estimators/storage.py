@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import pyfme
 from pyfme.inference.intervals import without_data
+from pyfme.messages import refusal
 from pyfme.storage import archive, format1
 from pyfme.storage.schema import FORMAT, decode, encode
 
@@ -30,9 +31,12 @@ class Stored:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["format"] > FORMAT:
-            raise ValueError(
-                f"This fit was stored in format {state['format']}, and this pyfme reads up to "
-                f"{FORMAT}. Upgrade pyfme."
+            raise refusal(
+                "newer_format",
+                "This fit was stored in format {found}, and this pyfme reads up to {known}. "
+                "Upgrade pyfme.",
+                found=state["format"],
+                known=FORMAT,
             )
         stored = state["attributes"]
         vars(self).update(

@@ -94,15 +94,15 @@ def test_a_mistyped_label_in_a_long_table_is_pointed_out(lab, read):
     long = long.merge(lab.people["y"].reset_index())
     long.loc[5, "subject"] = "S5"
     long.to_csv("long.csv", index=False)
-    with pytest.warns(UserWarning, match="usual number of values: 'S5'"):
-        read("long.csv y")
+    said = {each.code: each for each in read("long.csv y").diagnostics}
+    assert said["few_values"].numbers["subjects"] == ("S5",)
 
 
 def test_matching_by_order_is_said(lab, read):
     lab.people["y"].to_csv("y.csv", index=False)
     inputs = read("curves.csv y.csv")
     assert_allclose(inputs.study.response, lab.people["y"])
-    assert "by their ORDER" in inputs.notes["Taken for the model"][-1]
+    assert "by their ORDER" in inputs.notes["Taken for the model"][0]
 
 
 def test_a_response_curve_shares_the_period_only_on_the_same_grid(lab, read):
