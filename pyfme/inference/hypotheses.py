@@ -10,21 +10,19 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import fdtrc
 
-from pyfme._common import Array, one_thread
+from pyfme._common import Array
 from pyfme.inference.deviations import deviations
 from pyfme.messages import Listing, refusal
 from pyfme.outcome.coefficients import SCALARS
-from pyfme.outcome.design import Design
-from pyfme.outcome.families import Family, Gaussian, with_offset
+from pyfme.outcome.families import Gaussian
 from pyfme.outcome.fit import Fit
 from pyfme.outcome.joint import joined
 from pyfme.outcome.pilot import leading
 from pyfme.outcome.quadratic import Quadratic, products
-from pyfme.outcome.regression import summed
-from pyfme.separation.mean_zero import HypothesisTest, mean_zero_test, whitened
+from pyfme.outcome.score_test import most_tested, score_test
+from pyfme.separation.mean_zero import HypothesisTest, whitened
 from pyfme.separation.scores import Scores
 
-_RESPONSE_COMPONENTS = 10
 # Wald's test looks at a slope along this many of the signal's components, and the response's.
 _WALD_COMPONENTS = 4
 
@@ -32,7 +30,7 @@ _WALD_COMPONENTS = 4
 def _scores(fit: Fit) -> Scores:
     """No more components than the sample can tell apart."""
     design, curves = fit.fitted_design(), fit.model.fitted_curves()
-    most = len(design) if fit.model.slope_prior == "components" else 1 + design.units.max() // 8
+    most = len(design) if fit.model.slope_prior == "components" else most_tested(design)
     return joined(
         [
             leading(each.measurement.slope_scores(curves[name]), most).take(design.rows)
@@ -58,36 +56,14 @@ def no_effect_test(fit: Fit, curve: str | None = None) -> HypothesisTest:
     if isinstance(family, Quadratic):
         tested, family = np.hstack([tested, _products(scores)]), Gaussian()
     hypothesis = "The curve has no effect" if len(fit.slopes) == 1 else "No curve has an effect"
-    test = _score_test(hypothesis, family, tested, fit.fitted_design())
+    test = score_test(hypothesis, family, tested, fit.fitted_design())
     return replace(test, p_value=min(1.0, fit.looks * test.p_value))
 
 
 def no_quadratic_test(fit: Fit) -> HypothesisTest:
     scores, design = _scores(fit), fit.fitted_design()
     linear = replace(design, fixed=np.hstack([design.fixed, whitened(scores.values)]))
-    return _score_test("There is no quadratic term", Gaussian(), _products(scores), linear)
-
-
-def _score_test(hypothesis: str, family: Family, tested: Array, design: Design) -> HypothesisTest:
-    design = replace(design, outcome=design.outcome[:, :_RESPONSE_COMPONENTS])
-    n, k = tested.shape
-    with one_thread():
-        nothing = Scores(np.empty((n, 0)), np.empty((1, 0, 0)), np.empty(0))
-        null = family.solve(nothing, design, None)
-        linear = with_offset(design.fixed @ null.effects, design.offset)
-        at = family.derivatives(np.hstack([tested, design.fixed]), design, linear, np.zeros(n))
-        overlap = null.inverse @ at.information[k:, :k]
-        gram = at.information[:k, :k] - at.information[:k, k:] @ overlap
-        # Whitened, so that the test weighs every direction alike.
-        scale = np.sqrt(np.maximum(at.information.diagonal()[:k], np.finfo(float).tiny))
-        sizes, axes = np.linalg.eigh(gram / np.outer(scale, scale))
-        whitener = axes[:, sizes > 1e-12] / np.sqrt(sizes[sizes > 1e-12]) / scale[:, None]
-        directions = (at.rows[:, :k] - at.rows[:, k:] @ overlap) @ whitener
-        exact = (
-            family.additive and np.abs(at.residual).max() <= 1e-10 * np.abs(design.outcome).max()
-        )
-        terms = directions[:, :, None] * at.residual[:, None, :] * (not exact)
-        return mean_zero_test(hypothesis, summed(terms.reshape(n, -1), design.units))
+    return score_test("There is no quadratic term", Gaussian(), _products(scores), linear)
 
 
 def terms_test(fit: Fit, names: Sequence[str]) -> HypothesisTest:

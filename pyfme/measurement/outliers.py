@@ -12,10 +12,10 @@ from pyfme.separation.result import Signal
 from pyfme.separation.scores import Scores
 
 # A squared distance stands out at this multiple of what nine in ten subjects stay within. For a
-# single normal score that is 6.6 standard deviations.
-_FAR = 16.0
+# single normal score that is 5 standard deviations.
+_FAR = 9.0
 # It matters only if it makes up this share of the sum over all subjects.
-_WEIGHTY = 0.1
+_WEIGHTY = 0.05
 _FEWEST = 15
 _COMPONENTS = 5
 

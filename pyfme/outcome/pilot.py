@@ -12,10 +12,17 @@ from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family
 from pyfme.outcome.priors import span_priors
 from pyfme.outcome.regression import influence, regress, summed
+from pyfme.outcome.score_test import most_tested, score_test
 from pyfme.separation.scores import Scores
 
 _COMPONENTS = 6
 _FEWEST = 15
+# A subject is named if the slope moves by this many standard errors without it. Chance alone does
+# that in about one sample of thirty subjects in twenty.
+_LARGE_MOVE = 1.5
+# Or if the test of no effect changes sides, and its p-value by this factor: 0.04 and 0.06 agree.
+_LEVEL, _CLEAR_CHANGE = 0.05, 4.0
+_SUSPECTS, _WORTH_RETESTING = 3, 0.4
 
 
 def leading(scores: Scores, count: int) -> Scores:
@@ -28,7 +35,7 @@ def leading(scores: Scores, count: int) -> Scores:
 class Pilot:
     def __init__(self, family: Family, parts: Sequence[Scores], design: Design) -> None:
         count = min(_COMPONENTS, 1 + len(design) // (10 * len(parts)))
-        parts = [leading(part, count) for part in parts]
+        self.parts, parts = parts, [leading(part, count) for part in parts]
         priors = [family.priors(span_priors(x.eigenvalues), x.eigenvalues, True) for x in parts]
         slope, solution = regress(family, parts, priors, design)
         self.family, self.design = family, design
@@ -81,12 +88,27 @@ class Pilot:
         sizes = self._sizes(self.terms)
         others = np.maximum(sizes.sum() - sizes, np.finfo(float).tiny)
         distance = np.sqrt(sizes / others) / (1 - self.leverage)
-        if (rows := np.flatnonzero(distance > 1)).size:
-            who, fields = named(self.design.rows[rows], labels)
-            yield warning(
-                "influential_subject",
-                f"Without subject {who}, the slope moves by {{distance:.1f}} standard errors, so "
-                "the conclusion may rest on that subject. Fit again without it, and report both.",
-                distance=distance.max(),
-                **fields,
-            )
+        suspects = np.argsort(-distance)[:_SUSPECTS]
+        for row in suspects[distance[suspects] > _WORTH_RETESTING]:
+            if change := self._change_without(row, distance[row]):
+                who, fields = named(self.design.rows[[row]], labels)
+                yield warning(
+                    "influential_subject",
+                    f"Without subject {who}, {change}, so the conclusion may rest on that "
+                    "subject. Fit again without it, and report both.",
+                    distance=distance[row],
+                    **fields,
+                )
+
+    def _change_without(self, row: int, distance: float) -> str:
+        if distance > _LARGE_MOVE:
+            return "the slope moves by about {distance:.1f} standard errors"
+        design, kept = self.design, np.arange(len(self.design)) != row
+        tested = np.hstack([leading(part, most_tested(design)).values for part in self.parts])
+        before = score_test("", self.family, tested, design).p_value
+        after = score_test("", self.family, tested[kept], design.take(kept)).p_value
+        low, high = sorted([before, after])
+        if low < _LEVEL < high and high > _CLEAR_CHANGE * low:
+            verb = "becomes" if after < before else "is no longer"
+            return f"the curve's effect {verb} significant at {_LEVEL:.0%}"
+        return ""
