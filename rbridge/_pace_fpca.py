@@ -8,8 +8,12 @@ from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.estimators import layout
-from pyfme.io.coercion import as_curves
+from pyfme.data.curve_set import SOLE, as_curve_covariates, only_curve
+from pyfme.data.door import cautions
+from pyfme.data.layout import Layout
+from pyfme.data.study import line_up
+from pyfme.estimators.base import describe, forget_fit
+from pyfme.messages import Diagnostic, announce
 from rbridge._fdapace import chosen_options, fit_components, regrid
 
 
@@ -35,24 +39,28 @@ class PaceFPCA(TransformerMixin, BaseEstimator):
     """
 
     grid_: Array
-    _template: Curves
+    layout_: Layout
+    diagnostics_: list[Diagnostic]
 
     def __init__(self, options: Any = None) -> None:
         self.options = options
 
     def fit(self, W: Any, y: Any = None) -> Self:
         """Estimate the mean, the covariance and the error variance of the curves `W`."""
-        curves = as_curves(W)
+        forget_fit(self)
+        study = line_up(W)
+        curves = only_curve(study.curves, type(self).__name__)
         if len(curves) < 3:
             raise ValueError(f"Found {len(curves)} sample(s). A covariance needs 3 or more curves.")
         self.options_ = chosen_options(self.options, curves)
         self._components = components = fit_components(curves, self.options_)
-        layout.describe_grid(self, curves)
+        describe(self, Layout.of(study), cautions(study))
         self.eigenvalues_ = components.eigenvalues
         self.eigenfunctions_ = self._on_grid(components.eigenfunctions)
         self.error_variance_ = np.full(len(self.grid_), components.error_variance)
         self.mean_ = self._on_grid(components.mean)
         self.rank_ = len(components.eigenvalues)
+        announce(self.diagnostics_)
         return self
 
     def signal_covariance(self) -> Array:
@@ -67,15 +75,18 @@ class PaceFPCA(TransformerMixin, BaseEstimator):
 
     def transform(self, W: Any) -> Array:
         """(n, rank) scores, conditional or integrated as in the fit."""
-        check_is_fitted(self, "rank_")
-        return self._components.scores(layout.on_fitted_grid(W, self))
+        curves = self._placed(W)
+        return self._components.scores(curves)
 
     def denoise(self, W: Any) -> Curves:
         """The curves rebuilt from their scores, with no missing values."""
-        check_is_fitted(self, "rank_")
-        curves = layout.on_fitted_grid(W, self)
+        curves = self._placed(W)
         values = self.mean_ + self.transform(curves) @ self.eigenfunctions_
-        return self._template.with_values(values, curves.labels)
+        return curves.with_values(values, curves.labels, writable=True)
+
+    def _placed(self, W: Any) -> Curves:
+        check_is_fitted(self, "rank_")
+        return self.layout_.placed(as_curve_covariates(W), type(self).__name__)[SOLE]
 
     def _on_grid(self, values: Array) -> Array:
         return regrid(values, self._components.grid, self.grid_)

@@ -11,6 +11,7 @@ from pyfme._common import Array, FitWarning
 from pyfme.baselines.base import LinearBaseline
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
+from pyfme.data.curve_set import SOLE
 from rbridge._fdapace import checked_options, chosen_options, fit_linear_model, regrid
 
 
@@ -40,7 +41,6 @@ class PaceRegression(LinearBaseline):
 
     grid_: Array
     response_grid_: Array | None
-    _template: Curves
 
     _accepts_missing = True
     _parameter_constraints: dict[str, Any] = {  # noqa: RUF012
@@ -67,7 +67,7 @@ class PaceRegression(LinearBaseline):
         components = self._model.components
         mean = regrid(components.mean, components.grid, self.grid_, outside=0)
         level = self._shaped(self._model.level)
-        self.intercept_ = level - self.coef_ @ (self._template.weights * mean)
+        self.intercept_ = level - self.coef_ @ (self.layout_.curves[SOLE].weights * mean)
         return self
 
     def _fit_slope(self, curves: Curves, response: Array, response_grid: Grid | None) -> Array:

@@ -28,7 +28,7 @@ BUILD = """function(parts) {
 }"""
 
 
-def to_fd(source: Any, what: str | None = None) -> Any:
+def to_fd(source: Any, what: str | None = None, curve: str | None = None) -> Any:
     """An rpy2 `fd`, or for a surface a `bifd`, that passes through the values on the grid.
 
     Parameters
@@ -39,14 +39,16 @@ def to_fd(source: Any, what: str | None = None) -> Any:
         "eigenfunctions", "error_variance" or "signal_covariance". The default is "coef" for a
         regression, and otherwise "eigenfunctions". A slope surface follows fda's `linmod`: its
         first argument is the covariate's, its second the response's.
+    curve : str, optional
+        Which of a fit's several curves.
     """
-    built = call("fda", BUILD, fd_parts(source, what))
+    built = call("fda", BUILD, fd_parts(source, what, curve))
     from rpy2.robjects import ListVector
 
     return ListVector(built)
 
 
-def fd_parts(source: Any, what: str | None = None) -> dict[str, Any]:
+def fd_parts(source: Any, what: str | None = None, curve: str | None = None) -> dict[str, Any]:
     """What `to_fd` builds its result from, as plain dicts and arrays. Needs no R."""
     if not hasattr(source, "fit"):
         if what is not None:
@@ -54,14 +56,16 @@ def fd_parts(source: Any, what: str | None = None) -> dict[str, Any]:
                 f"what={what!r} names a part of an estimator. Leave it out for curves."
             )
         return _curves(as_curves(source))
-    if not hasattr(source, "grid_"):
+    if not hasattr(source, "layout_"):
         raise ValueError(f"This {type(source).__name__} has no grid_. Pass a fitted estimator.")
     what = what or ("coef" if hasattr(source, "coef_") else "eigenfunctions")
-    values, grid = _part(source, what), Grid(source.grid_, source.domain_, source.periodic_)
+    layout = source.layout_
+    name = next(iter(layout.curves)) if what == "intercept" else layout.name_of(curve)
+    values, grid = _part(source, what, name), layout.curves[name].axis
     if what in ("quadratic_coef", "signal_covariance"):
         return _surface(grid, grid, values, what)
-    if what in OF_REGRESSION and getattr(source, "response_grid_", None) is not None:
-        response = source._response_template.axis
+    if what in OF_REGRESSION and layout.response is not None:
+        response = layout.response.axis
         if what == "coef":
             return _surface(grid, response, values.T, what)
         grid = response
@@ -72,13 +76,15 @@ def fd_parts(source: Any, what: str | None = None) -> dict[str, Any]:
     return _curves(curves)
 
 
-def _part(model: Any, what: str) -> Array:
+def _part(model: Any, what: str, name: str) -> Array:
     if what not in OF_REGRESSION + OF_SEPARATION:
         raise ValueError(f"what must be one of {OF_REGRESSION + OF_SEPARATION}, got {what!r}.")
     owner = getattr(model, "separation_", model) if what in OF_SEPARATION else model
+    owner = owner[name] if isinstance(owner, dict) else owner
     part = getattr(owner, what if what == "signal_covariance" else f"{what}_", None)
     if part is None:
         raise ValueError(f"A {type(model).__name__} has no {what}.")
+    part = part[name] if isinstance(part, dict) else part
     return np.asarray(part() if callable(part) else part, dtype=float)
 
 

@@ -18,7 +18,7 @@ from pyfme.messages import PYTHON, Diagnostic, Dialect, diagnostic_of, note
 from pyfme.outcome.fit import Fit
 from pyfme.separation.mean_zero import HypothesisTest
 
-_SEPARATION = "Separation of signal from error"
+SEPARATION = "Separation of signal from error"
 
 
 @dataclass(frozen=True, repr=False)
@@ -159,7 +159,7 @@ def _of_curves(measured: dict[str, Measured], said: list[Diagnostic], tests: lis
                 tests.append(replace(found, hypothesis=f"{name}: " * bool(name) + found.hypothesis))
     first = next(iter(measured.values()))
     return Summary(
-        title=_SEPARATION,
+        title=SEPARATION,
         method=each("method"),
         n_curves=first.signal.n_curves,
         n_points=each("mean.size"),

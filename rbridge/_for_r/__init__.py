@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from typing import Any
 
 from rbridge._for_r.actions import ACTIONS, stored_fit
-from rbridge._for_r.wording import in_r_terms
+from rbridge._for_r.wording import R
 from rbridge._for_r.writing import serialize
 from rbridge._objects import plain
 from rbridge._serialized import parse
 
 # Raised, here and in R/python.R, when a request or a reply changes its shape.
-PROTOCOL = 1
+PROTOCOL = 2
 _FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
 
 
@@ -36,7 +36,7 @@ def handle(protocol: int, action: str, request: bytearray, fits: Sequence[bytear
         except Exception as error:
             expected = isinstance(error, ValueError | TypeError | MemoryError)
             cause = "" if expected else f"Python raised {type(error).__name__}: "
-            reply = {"error": cause + in_r_terms(str(error)), "traceback": traceback.format_exc()}
+            reply = {"error": cause + R.say(error), "traceback": traceback.format_exc()}
     heard = (each for each in caught if not issubclass(each.category, _FOR_DEVELOPERS))
-    reply["warnings"] = list(dict.fromkeys(in_r_terms(str(each.message)) for each in heard))
+    reply["warnings"] = list(dict.fromkeys(R.say(each.message) for each in heard))
     return bytearray(serialize(reply))

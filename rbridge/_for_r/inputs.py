@@ -1,9 +1,8 @@
-"""What the R package sends, as curves, tables and estimators.
+"""What the R package sends, as studies and estimators.
 
-R has matched the subjects already, so all parts come in one order.
+The subjects have been matched by then, so all parts come in one order.
 """
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -12,14 +11,13 @@ import numpy as np
 import pandas as pd
 
 import pyfme
-from pyfme._common import Array, FitWarning
-from pyfme.curves.container import Curves
-from pyfme.curves.frames import from_wide_frame
-from pyfme.curves.headers import is_monotone, whole_run
-from pyfme.io.lists import from_times
-from rbridge._from_fd import from_fd
+from pyfme._common import Array
+from pyfme.data.curve_set import SOLE, sole
+from pyfme.data.study import Study, line_up
+from pyfme.outcome.families import Gaussian
+from rbridge._for_r.curves import Parts, curves_of
+from rbridge._for_r.subjects import as_given
 
-Parts = Mapping[str, Any]
 _WHOLE = {"rank", "seed", "size", "n_subgrids", "max_rank", "n_splits", "n_simulations"}
 _WHOLE |= {"n_resamples", "n_jobs", "cv"}
 
@@ -46,6 +44,8 @@ def estimator_of(kind: str, options: Parts | None) -> Any:
         "linear": lambda: pyfme.CalibratedRegression,
         "quadratic": lambda: pyfme.CalibratedQuadraticRegression,
         "logistic": lambda: pyfme.CalibratedLogisticRegression,
+        "poisson": lambda: pyfme.CalibratedPoissonRegression,
+        "cox": lambda: pyfme.CalibratedCoxRegression,
         "separation": lambda: pyfme.CovarianceSeparation,
         "truncation": lambda: pyfme.baselines.SpectralTruncation,
         "simex": lambda: pyfme.baselines.Simex,
@@ -53,52 +53,48 @@ def estimator_of(kind: str, options: Parts | None) -> Any:
     return kinds[kind]()(**settings(options))
 
 
-def curves_of(parts: Parts, subjects: Array | None = None) -> Curves:
-    """A matrix on its grid: the one given, or else the one that its column names spell."""
-    values, names, grid = parts["values"], parts.get("columns"), parts.get("grid")
-    column_names = None
-    if names is not None and grid is None:
-        read = from_wide_frame(pd.DataFrame(values, columns=_header(names)), Curves)
-        column_names = read.column_names
-        values, grid = read.values, read.grid if read.grid_given else None
-    elif names is not None and grid is not None:
-        run = whole_run(list(names))
-        if run and len(grid) == len(names) and not is_monotone(run.points[np.argsort(grid)]):
-            raise ValueError(
-                "The numbers in the column names are in another order than the grid. Sort the "
-                "columns, or remove their names."
-            )
-        column_names = None if run and run.plain else tuple(names)
-    periodic = bool(parts.get("periodic"))
-    curves = Curves(values, grid, parts.get("domain"), periodic, labels=subjects)
-    curves.column_names = column_names
-    return curves
+def each_curve(data: Parts) -> dict[str, Parts]:
+    """A single curve has no name in Python, whatever a formula calls it."""
+    return dict(data["curves"]) if len(data.get("curve_names", ())) > 1 else {SOLE: data["curves"]}
 
 
-def _header(names: Array) -> pd.Index:
-    """pandas counts columns from 0, but R never does: there 0, 1, 2, … and X0, X1, … are a grid."""
-    from_zero = all(name in (f"{place}", f"X{place}") for place, name in enumerate(names))
-    return pd.Index(np.arange(len(names), dtype=float) if from_zero else names)
+def study_of(data: Parts) -> Study:
+    subjects = np.array(as_given(list(data["subjects"])), dtype=object)
+    curves = {name: curves_of(parts, subjects) for name, parts in each_curve(data).items()}
+    response, covariates, cluster, weights, offset = (
+        None if data.get(name) is None else _part(data[name], subjects)
+        for name in ("response", "covariates", "cluster", "weights", "offset")
+    )
+    if offset is not None and not np.isfinite(offset).all():
+        raise ValueError(
+            "The offset is missing or infinite, as log(0) is. Leave out the subjects that have no "
+            "exposure."
+        )
+    if isinstance(response, pyfme.Curves) and response.shape[1] == 2:
+        # cbind(dead, alive) is R's way to give counts, under any names.
+        response.column_names = None
+    exposure = None if offset is None else np.exp(offset)
+    return line_up(sole(curves), response, covariates, cluster, weights, exposure)
 
 
-def axis_of(parts: Parts) -> dict[str, Any]:
-    """The sorted grid, and for each of the user's columns its place there, counted from 1."""
-    numbers = np.arange(parts["values"].shape[1], dtype=float)
-    probe = curves_of({**parts, "values": numbers[None]})
-    return {
-        "points": probe.grid,
-        "domain": np.array(probe.domain),
-        "periodic": probe.periodic,
-        "quadrature": probe.weights,
-        "place": np.argsort(probe.values[0]) + 1,
-    }
+def observed_of(model: Any, study: Study) -> Array:
+    """The response as numbers."""
+    return getattr(model, "family", Gaussian()).read(study.response, model.layout_.classes)[0]
 
 
-def covariates_of(parts: Parts | None, subjects: Array) -> pd.DataFrame | None:
-    if parts is None:
-        return None
-    columns = dict(zip(parts["names"], map(_column, parts["columns"]), strict=True))
-    return pd.DataFrame(columns, index=pd.Index(subjects, dtype=object))
+def separation_of(model: Any, curve: Array | None) -> Any:
+    found = getattr(model, "separation_", model)
+    return found if curve is None else found[curve.item()]
+
+
+def _part(parts: Parts, subjects: Array) -> Any:
+    index = pd.Index(subjects, dtype=object)
+    if "names" in parts:
+        columns = dict(zip(parts["names"], map(_column, parts["columns"]), strict=True))
+        return pd.DataFrame(columns, index=index)
+    if parts["values"].ndim == 2:
+        return curves_of(parts, subjects)
+    return pd.Series(_column(parts), index=index)
 
 
 def _column(parts: Parts) -> Any:
@@ -106,53 +102,3 @@ def _column(parts: Parts) -> Any:
         return parts["values"]
     codes = np.nan_to_num(parts["values"]).astype(int) - 1
     return pd.Categorical.from_codes(codes, parts["levels"])
-
-
-def study_of(data: Parts) -> tuple[Curves, Any, pd.DataFrame | None]:
-    """The curves, response and covariates; the last two may be None."""
-    subjects, response = data["subjects"], data.get("response")
-    if response is not None and response["values"].ndim == 2:
-        response = curves_of(response, subjects)
-    elif response is not None:
-        response = pd.Series(_column(response), index=pd.Index(subjects, dtype=object))
-    covariates = covariates_of(data.get("covariates"), subjects)
-    return curves_of(data["curves"], subjects), response, covariates
-
-
-def evaluate_fd(fd: Parts, grid: Array | None, noisy: Array) -> dict[str, Any]:
-    with warnings.catch_warnings():
-        # That smoothing spreads the error matters only where the error is to be separated.
-        if not noisy.item():
-            warnings.simplefilter("ignore", FitWarning)
-        curves = from_fd(fd, grid)
-    assert isinstance(curves, Curves)
-    # On a part of the range, an end point must not stand for the long stretch beyond it.
-    ends, steps = curves.grid[[0, -1]], np.diff(curves.grid)
-    partial = np.abs(ends - curves.domain).max() > 2 * steps.max()
-    return {
-        "values": curves.values,
-        "grid": curves.grid,
-        "domain": ends if partial else np.array(curves.domain),
-        "periodic": curves.periodic and not partial,
-        "labels": curves.labels,
-    }
-
-
-def stack_lists(
-    values: list[Array], times: list[Array], subjects: Array, grid: Array | None
-) -> dict[str, Any]:
-    """Curves with their own times, on the union of those, or on the sorted `grid` of a fit."""
-    curves = from_times(values, times, list(subjects))
-    if grid is None:
-        return {"values": curves.values, "grid": curves.grid}
-    places = np.searchsorted((grid[1:] + grid[:-1]) / 2, curves.grid)
-    apart = np.abs(grid[places] - curves.grid) > 1e-3 * np.diff(grid).min()
-    apart[1:] |= np.diff(places) == 0
-    if apart.any():
-        raise ValueError(
-            f"The new curves have the time {curves.grid[apart][0]:.12g}, which is not on the grid "
-            "of the fit. Round their times to that grid."
-        )
-    placed = np.full((len(curves), len(grid)), np.nan)
-    placed[:, places] = curves.values
-    return {"values": placed, "grid": grid}

@@ -1,39 +1,64 @@
-"""Messages name their remedies in Python's terms. These are the same remedies in R's."""
+"""Messages in R's terms."""
 
-import re
+import json
+from typing import Any
 
-_PHRASES = {
-    r"If (.+) names the subjects, use frame\.set_index\(.+\); otherwise leave it out with "
-    r"frame\.drop\(.+?\)\.": r"If \1 names the subjects, make it the row names; else drop it.",
-    r" For one row a measurement, use Curves\.from_long\(.*?\)\.": "",
-    r", or, for cycles of different lengths, use Curves\.from_cycles": "",
-    r"X has \d+ features, but \w+ is expecting (\d+) features as input: the new": (
-        r"The fit has curves of \1 points, and the new"
-    ),
-    r"W\[~np\.isnan\(W\)\.all\(axis=1\)\]": "W[rowSums(!is.na(W)) > 0, ]",
-    r"Pass them as Curves\(values, grid\)": "Name their columns by the grid",
-    r"CovarianceSeparation\(\)\.fit\(y\)\.denoise\(y\)": "fitted(fme_separate(y))",
-    r"Fit CovarianceSeparation": "Run fme_separate()",
-    r"use CalibratedRegression": 'use model = "linear"',
-    r"CalibratedRegression handles": "fme_lm() handles",
-    r"Use conf_band|use conf_band": "call confint() on the fit",
-    r"a SubgridRank or EssentialRank": "an fme_rank_rule()",
-    r"the scores from transform\(\)": 'the scores from predict(type = "scores")',
-    r"see the coefficient table": 'see as.data.frame(fit, term = "intercept")',
-    r"belongs in the index": "belongs in the row names",
-    r"\b(SpectralTruncation|Simex)\b": "fme_baseline()",
-    r"\b(grid|rank_evidence|error_variance|eigenvalues|eigenfunctions)_(?![\w'])": r"$\1",
-    r"error_free=False": "error_free = FALSE",
-    r"\brank=(?=\d)": "rank = ",
-    r"\b(method|rank)='(\w+)'": r'\1 = "\2"',
-    r" or None\b": " or NULL",
-    r" NaN\b|(?<=\()NaN\b": lambda found: found[0].replace("NaN", "NA"),
-    r"(\d+) \(counting from 0\)": lambda found: str(int(found[1]) + 1),
-    r"(?<=the fit: point )\d+": lambda found: str(int(found[0]) + 1),
+from pyfme.messages import Dialect
+
+_OPTIONS = {"groups": "cluster", "sample_weight": "weights", "exposure": "offset"}
+_NAMES = {
+    "CalibratedRegression": "the linear model of fme_lm()",
+    "CalibratedQuadraticRegression": "The quadratic model",
+    "CalibratedLogisticRegression": "family = binomial",
+    "CalibratedPoissonRegression": "family = poisson",
+    "CalibratedCoxRegression": "Surv(time, event) as the response",
+    "CovarianceSeparation": "fme_separate()",
+    "CovarianceSeparation().fit(W).denoise(W)": "fitted(fme_separate(W))",
+    "CovarianceSeparation().fit(y).denoise(y)": "fitted(fme_separate(y))",
+    "Curves.from_replicates": "fme_curves(W, subject = id)",
+    "SpectralTruncation": "fme_baseline()",
+    "Simex": "fme_baseline()",
+    "NaN": "NA",
+    "None": "NULL",
+    "a SubgridRank or EssentialRank": "an fme_rank_rule()",
+    "astype('category')": "factor()",
+    "pandas.to_numeric": "as.numeric()",
+    "grid_": "$grid",
+    "rank_evidence_": "$rank_evidence",
+    "see the coefficient table": 'see as.data.frame(fit, term = "intercept")',
+    "the labels or the index": "the row names",
+}
+_NOT_A_POINT = "If {column} names the subjects, make it the row names; else drop it."
+_TEMPLATES = {
+    "binomial_counts": "The response seems to hold counts of successes and failures. For a "
+    "logistic model, give each trial a row, with family = binomial and cluster = id. For a rate, "
+    "use successes ~ W + offset(log(trials)) with family = poisson. If it is a curve, give it a "
+    "response_grid.",
+    "column_beside_curves": "Columns such as {point} are points of a curve, but not {others}. "
+    + _NOT_A_POINT,
+    "column_of_subjects": "The column {column} is not a point of a curve. "
+    + _NOT_A_POINT
+    + " For one row a measurement, use fme_curves(table, subject, time, value).",
+    "match_by_position": "Name both by subject. If the rows are already in the same order, "
+    "remove the names or row names of the {what}.",
+    "other_grid_size": "The fit has curves of {size} points, and the new curves have {shape[1]}. "
+    "Put them on the fit's $grid, one curve a row; if they are in columns, transpose them.",
+    "unclear_column_order": "The grid of the fit had to be sorted, so the column order of the "
+    "{what} is ambiguous. Name their columns by the grid.",
 }
 
 
-def in_r_terms(message: str) -> str:
-    for phrase, replacement in _PHRASES.items():
-        message = re.sub(phrase, replacement, message)  # type: ignore[call-overload]
-    return message
+def _option(name: str, *values: Any) -> str:
+    name = _OPTIONS.get(name, name)
+    return f"{name} = {_literal(values[0])}" if values else f"`{name}`"
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return f"c({', '.join(map(_literal, value))})"
+    if isinstance(value, bool | None):
+        return "NULL" if value is None else str(value).upper()
+    return json.dumps(value)
+
+
+R = Dialect(_option, names=_NAMES, templates=_TEMPLATES)

@@ -143,7 +143,7 @@ def test_what_fdapace_gets_wrong_silently_is_announced():
     W, y, _ = sample()
     with pytest.warns(FitWarning, match="cannot tell apart"):
         PaceRegression({}).fit(Curves(W, GRID * 1e-6), y)
-    with pytest.warns(FitWarning, match="not over the domain"):
+    with pytest.warns(FitWarning, match="not over the domain|covers only"):
         PaceRegression({}).fit(Curves(W, GRID, (0, 10)), y)
     too_large = {"t": GRID, "cov": 9 * np.exp(-(np.subtract.outer(GRID, GRID) ** 2))}
     with pytest.warns(FitWarning, match="negative error variance"):

@@ -14,6 +14,10 @@ refuse_dots <- function(...) {
   refuse("Unused arguments", if (length(names)) paste0(": ", listed(names)), ".")
 }
 
+interval_text <- function(ends) paste0("[", toString(signif(zapsmall(ends), 6)), "]")
+
+compact <- function(...) Filter(Negate(is.null), list(...))
+
 one_of <- function(value, choices, name) {
   place <- if (is.character(value) && length(value) == 1) pmatch(value, choices) else NA
   if (is.na(place)) refuse(name, " must be one of ", listed(choices, Inf), " here.")
@@ -30,6 +34,15 @@ is_number <- function(x) is.numeric(x) && !inherits(x, "integer64")
 # R's plain NA is logical, and so is a column that holds nothing else.
 holds_numbers <- function(x) is_number(x) || (is.logical(x) && all(is.na(x)))
 
+# haven keeps SPSS's codes for a missing value, such as -99, and lists them in attributes.
+without_declared_missing <- function(x) {
+  if (!inherits(x, "haven_labelled")) return(x)
+  values <- stats::setNames(as.vector(unclass(x)), names(x))
+  limits <- attr(x, "na_range")
+  if (!is.null(limits)) values[which(values >= limits[1] & values <= limits[2])] <- NA
+  replace(values, values %in% attr(x, "na_values"), NA)
+}
+
 numbers <- function(value, name) {
   if (is.null(value)) return(NULL)
   if (!is_number(value)) refuse(name, " must be numeric. Convert it with as.numeric().")
@@ -38,7 +51,7 @@ numbers <- function(value, name) {
 
 # The options that were given. Those left at NULL take Python's defaults.
 given <- function(...) {
-  options <- Filter(Negate(is.null), list(...))
+  options <- compact(...)
   Map(checked_option, options, names(options))
 }
 

@@ -1,4 +1,6 @@
 # Curves as R users hold them, turned into a matrix with what is known of its grid and its rows.
+# With replicates, `owner` is the subject of each row. Where times make no grid, `values` is a
+# vector, beside `times` and `owner`.
 
 is_fd <- function(x) inherits(x, c("fd", "fdSmooth"))
 
@@ -7,27 +9,47 @@ is_pace <- function(x) is.list(x) && all(c("Ly", "Lt") %in% names(x))
 # `noisy` is whether the error of these curves is to be separated.
 read_curves <- function(x, what, grid = NULL, domain = NULL, periodic = NULL, noisy = TRUE) {
   grid <- numbers(grid, "A grid")
-  if (is_pace(x) && !is.null(grid)) {
-    refuse("The grid of ", what, " is in its Lt. Leave the grid out.")
-  }
   part <- read_any(x, what, grid, noisy)
+  if (isTRUE(part$data$timed) && !is.null(grid)) {
+    refuse("The grid of ", what, " is in its Lt or its times. Leave the grid out.")
+  }
   if (is.null(part$data[["grid"]])) part$data$grid <- grid
   if (!is.null(domain)) part$data$domain <- numbers(domain, "A domain")
   if (!is.null(periodic)) part$data$periodic <- flag(periodic, "periodic")
   part
 }
 
+# `W` is one curve covariate, or a named list of several.
+read_each_curve <- function(W, ...) {
+  if (!is_several(W)) return(list(read_curves(W, "W", ...)))
+  if (length(W) == 0 || !all(nzchar(names(W) %or% "")) || anyDuplicated(names(W))) {
+    refuse("Several curves need names of their own, as in list(hip = hip, knee = knee).")
+  }
+  Map(read_curves, W, names(W), MoreArgs = list(...))
+}
+
+is_several <- function(x) {
+  is.list(x) && !is.object(x) && !is_pace(x) && all(vapply(x, holds_curves, NA))
+}
+
+holds_curves <- function(x) {
+  is_fd(x) || is_pace(x) || inherits(x, "fme_curves") || NCOL(x) > 1
+}
+
 # New curves for a fit. With the fit's column names, or with none, they are laid out as it was.
-read_new_curves <- function(x, fit, noisy) {
+read_new_curves <- function(x, fit, noisy, what = "newdata") {
   if (is_number(x) && is.null(dim(x))) x <- t(x)
-  part <- read_any(x, "newdata", fit$axes[["grid"]]$points, noisy)
+  axis <- fit$axes[["grid"]]
+  part <- read_any(x, what, axis$points, noisy)
   old <- fit$data$curves
   new <- part$data
-  if (is_fd(x) && !identical(new$range, old$range)) warn_if_wider(new$range, fit$axes[["grid"]])
-  if (is.null(new[["grid"]]) && ncol(new$values) == ncol(old$values)) {
+  if (!is.null(new$range) && !identical(new$range, old$range)) warn_if_wider(new$range, axis)
+  if (is.null(new[["grid"]]) && is.matrix(new$values) && NCOL(old$values) == ncol(new$values)) {
     new$columns <- new$columns %or% old$columns
     if (identical(new$columns, old$columns)) new$grid <- old[["grid"]]
   }
+  # A single time spans no domain.
+  if (!is.null(new$times)) new$domain <- range(new$times, axis$domain)
   part$data <- new
   part
 }
@@ -44,15 +66,18 @@ warn_if_wider <- function(range, axis) {
 
 read_any <- function(x, what, grid, noisy) {
   if (is_fd(x)) return(read_fd(x, what, grid, noisy))
-  if (is_pace(x)) return(read_pace(x, what, grid))
+  if (is_pace(x)) x <- collect_lists(x, what)
+  if (inherits(x, "fme_curves")) return(read_collection(x, what))
   if (!is.data.frame(x) && !is.matrix(x)) {
     refuse(
       what, " must be a matrix or data frame with one curve a row, an fd, or list(Ly = , Lt = ).",
-      if (length(dim(x)) == 3) " Of fda's arrays take one variable, transposed: t(x[, , 1])."
+      if (length(dim(x)) == 3) paste(
+        " An array of subjects, replicates and points goes through fme_curves(). Of fda's arrays",
+        "take one variable, transposed: t(x[, , 1])."
+      )
     )
   }
-  refuse_non_numbers(x, what)
-  values <- as.matrix(x)
+  values <- as_values(x, what)
   if (nrow(values) == 0) refuse(what, " has no rows.")
   if (rows_are_times(x)) {
     caution(
@@ -60,9 +85,16 @@ read_any <- function(x, what, grid, noisy) {
       "curve a column, as fda does. pyfme takes one curve a row: transpose it with t()."
     )
   }
-  data <- list(values = matrix(as.double(values), nrow(values)), columns = colnames(values))
-  if (anyNA(data$columns)) refuse("A column name of ", what, " is NA. Name all columns or none.")
+  data <- list(values = unname(values), columns = colnames(values))
   new_part(data, row_labels(x), nrow(values), what)
+}
+
+as_values <- function(x, what) {
+  refuse_non_numbers(x, what)
+  if (is.data.frame(x)) x[] <- lapply(x, without_declared_missing)
+  x <- as.matrix(x)
+  if (anyNA(colnames(x))) refuse("A column name of ", what, " is NA. Name all columns or none.")
+  matrix(as.double(x), nrow(x), ncol(x), dimnames = list(NULL, colnames(x)))
 }
 
 refuse_non_numbers <- function(x, what) {
@@ -71,7 +103,7 @@ refuse_non_numbers <- function(x, what) {
     if (length(others)) {
       refuse(
         "These columns of ", what, " are not numeric: ", listed(others), ". Keep only the points ",
-        "of the curves; the subjects' names belong in the row names."
+        "of the curves; the subjects' names belong in the row names, or in fme_curves(subject = )."
       )
     }
   } else if (!holds_numbers(x)) {
@@ -106,26 +138,4 @@ read_fd <- function(x, what, grid, noisy) {
   data$range <- as.double(basis$rangeval)
   data$columns <- as.character(data$grid)
   new_part(data, found$labels, nrow(data$values), what)
-}
-
-read_pace <- function(x, what, grid) {
-  lists <- list(x[["Ly"]], x[["Lt"]])
-  lists_numbers <- function(each) is.list(each) && all(vapply(each, holds_numbers, NA))
-  if (!all(vapply(lists, lists_numbers, NA))) {
-    refuse("Ly and Lt of ", what, " must be lists with a numeric vector for each subject.")
-  }
-  if (length(x[["Ly"]]) == 0) refuse("Ly of ", what, " is empty.")
-  parts <- Map(function(each, name) {
-    new_part(lapply(unname(each), as.double), names(each), length(each), name)
-  }, lists, c("Ly", "Lt"))
-  times <- parts[[2]]$data[row_order(parts[[1]], parts[[2]])]
-  ids <- if (!is.null(x[["Lid"]])) unname(vapply(x[["Lid"]], as.character, ""))
-  # MakeFPCAInputs numbers unnamed curves, as a data frame does its rows.
-  if (identical(ids, as.character(seq_along(times)))) ids <- seq_along(times)
-  labels <- names(x[["Ly"]]) %or% names(x[["Lt"]]) %or% ids
-  subjects <- as.character(labels %or% seq_along(times))
-  request <- list(values = parts[[1]]$data, times = times, subjects = subjects, grid = grid)
-  data <- ask_python("stack_lists", request)
-  data$columns <- as.character(data$grid)
-  new_part(data, labels, length(times), what)
 }

@@ -1,14 +1,16 @@
 # The functions of a fit, as fda's fd and bifd objects.
 
-fme_fd <- function(object, term = NULL, newdata = NULL) {
-  terms <- fd_terms(readable(object))
+fme_fd <- function(object, term = NULL, newdata = NULL, curve = NULL) {
+  object <- one_curve(object, curve)
+  terms <- fd_terms(object)
   term <- one_of(term %or% terms[1], terms, "term")
   if (!is.null(newdata) && term != "denoised") refuse("newdata belongs to the term \"denoised\".")
   if (!requireNamespace("fda", quietly = TRUE)) {
     refuse("The R package fda is missing; install it with: install.packages(\"fda\")")
   }
   request <- list(what = if (term %in% names(python_terms)) python_terms[[term]] else term)
-  if (term == "denoised") request$data <- signal_data(object, newdata)
+  request$curve <- object$chosen
+  if (term == "denoised") request$data <- signal_subjects(object, newdata)$data
   parts <- ask_python("as_fd", request, list(object))
   if (!is.null(parts$sbasis)) {
     parts$bifdnames$funs <- term

@@ -6,7 +6,7 @@ points_of <- function(axis) axis$points[axis$place]
 margins_of <- function(fit, term) {
   grid <- fit$axes["grid"]
   response <- fit$axes[names(fit$axes) == "response_grid"]
-  components <- list(component = paste0("PC", seq_len(fit[["rank"]])))
+  components <- list(component = paste0("PC", seq_len(fit[["rank"]][[1]])))
   switch(term,
     slope = c(response, grid),
     intercept = response,
@@ -14,6 +14,7 @@ margins_of <- function(fit, term) {
     quadratic = ,
     covariance = c(list(other_grid = grid[[1]]), grid),
     mean = ,
+    reliability = ,
     error_variance = grid,
     eigenvalues = components,
     eigenfunctions = c(components, grid),
@@ -28,7 +29,7 @@ response_margins <- function(fit, labels) {
 margin_names <- function(margin) if (is.list(margin)) margin$names else margin
 
 arrange <- function(values, margins) {
-  if (length(margins) == 0) return(values)
+  if (length(margins) == 0 || is.null(values)) return(values)
   index <- lapply(unname(margins), function(margin) if (is.list(margin)) margin$place else TRUE)
   names <- lapply(margins, margin_names)
   if (length(margins) == 1) return(stats::setNames(values[index[[1]]], names[[1]]))

@@ -2,38 +2,56 @@
 
 ink <- "#1F5C99"
 
-plot.fme_lm <- function(x, which = NULL, level = 0.95, simultaneous = TRUE, ...) {
+plot.fme_lm <- function(x, which = NULL, level = 0.95, simultaneous = TRUE, ..., curve = NULL) {
   of_response <- c("slope", if (readable(x)$kind == "quadratic") "quadratic", "fitted")
-  choices <- c(of_response, if (!is_baseline(x)) c("denoised", "error_variance", "eigenfunctions"))
+  choices <- c(of_response, if (!is_baseline(x)) signal_panels(x))
   band <- list(level = level, simultaneous = flag(simultaneous, "simultaneous"))
-  draw_panels(x, which %or% utils::head(choices, 4), choices, band, list(...))
+  curves <- curve %or% if (has_several(x)) x$curve_names
+  fits <- if (is.null(curves)) list(x) else lapply(curves, one_curve, object = x)
+  which <- which %or% if (length(fits) > 1) of_response else utils::head(choices, 4)
+  draw_panels(x, fits, which, choices, band, list(...))
 }
 
 plot.fme_separation <- function(x, which = NULL, ...) {
-  choices <- c("denoised", "eigenfunctions", "eigenvalues", "error_variance")
-  draw_panels(readable(x), which %or% choices, choices, NULL, list(...))
+  usual <- c("denoised", "eigenfunctions", "eigenvalues", signal_panels(readable(x))[2])
+  draw_panels(x, list(x), which %or% usual, union(usual, signal_panels(x)), NULL, list(...))
 }
 
-draw_panels <- function(x, which, choices, band, user) {
+signal_panels <- function(x) {
+  first <- if (identical(x$method, "replicates")) "reliability"
+  unique(c("denoised", first, "error_variance", "eigenfunctions", "reliability"))
+}
+
+# `fits` are the curves of `x`, one by one. Each gets its own panels, but for that of the fit.
+draw_panels <- function(x, fits, which, choices, band, user) {
   which <- vapply(which, one_of, "", choices, "which")
+  count <- sum(ifelse(which == "fitted", 1, length(fits)))
   # A single panel leaves par alone, so that the user can add to it.
-  if (length(which) > 1) {
+  if (count > 1) {
     before <- graphics::par(c("mfrow", "mar", "cex"))
     on.exit(graphics::par(before))
-    graphics::par(mfrow = c(ceiling(length(which) / 2), 2), mar = c(4.2, 4.2, 3.8, 1))
+    graphics::par(mfrow = grid_of_panels(count), mar = c(4.2, 4.2, 3.8, 1))
   }
   for (name in which) {
-    switch(name,
-      slope = slope_panel(x, band, user),
-      quadratic = surface_panel(x$grid, x$grid, coef(x, "quadratic"), user, "Quadratic term"),
-      fitted = fitted_panel(x, user),
-      denoised = denoised_panel(x, user),
-      error_variance = error_panel(x, user),
-      eigenfunctions = eigenfunction_panel(x, user),
-      eigenvalues = eigenvalue_panel(x, user)
-    )
+    if (name == "fitted") fitted_panel(x, user) else lapply(fits, curve_panel, name, band, user)
   }
   invisible(x)
+}
+
+# More than three rows leave no room inside the margins, and go on to another page.
+grid_of_panels <- function(count) c(min(ceiling(count / 2), 3), 2)
+
+curve_panel <- function(x, name, band, user) {
+  if (!is.null(x$chosen)) user$xlab <- user$xlab %or% paste("Grid of", x$chosen)
+  switch(name,
+    slope = slope_panel(x, band, user),
+    quadratic = surface_panel(x$grid, x$grid, coef(x, "quadratic"), user, "Quadratic term"),
+    denoised = denoised_panel(x, user),
+    error_variance = error_panel(x, user),
+    reliability = reliability_panel(x, user),
+    eigenfunctions = eigenfunction_panel(x, user),
+    eigenvalues = eigenvalue_panel(x, user)
+  )
 }
 
 new_panel <- function(x, y, user, ...) {
@@ -54,12 +72,14 @@ slope_panel <- function(x, band, user) {
   kind <- paste0(100 * band$level, "% ", if (band$simultaneous) "simultaneous" else "pointwise")
   if (!is.null(x$response_grid)) return(slope_surface_panel(x, limits, kind, user))
   heights <- c(coef(x), limits$lower, limits$upper, 0)
-  new_panel(x$grid, heights, user, main = "Slope", xlab = "Grid", ylab = "Slope")
+  scale <- switch(x$kind, logistic = "log odds", poisson = "log rate", cox = "log hazard")
+  main <- paste(c("Slope", x$chosen), collapse = " of ")
+  new_panel(x$grid, heights, user, main = main, xlab = "Grid", ylab = toString(c("Slope", scale)))
   if (!is.null(limits)) {
     sorted <- order(x$grid)
     outline <- c(limits$lower[sorted], rev(limits$upper[sorted]))
     graphics::polygon(x$grid[c(sorted, rev(sorted))], outline, col = "#CFE0F1", border = NA)
-    subtitle(paste(kind, "band"))
+    subtitle(paste(kind, "confidence band"))
   }
   graphics::abline(h = 0, lty = 3)
   draw_curves(x$grid, coef(x), user[["col"]] %or% ink, lwd = user$lwd %or% 2)
@@ -68,9 +88,9 @@ slope_panel <- function(x, band, user) {
 slope_surface_panel <- function(x, limits, kind, user) {
   clear <- limits$lower > 0 | limits$upper < 0
   note <- if (any(clear)) {
-    paste("dots:", kind, "band excludes 0")
+    paste("dots:", kind, "confidence band excludes 0")
   } else if (!is.null(limits)) {
-    paste(kind, "band includes 0 throughout")
+    paste(kind, "confidence band includes 0")
   }
   surface_panel(x$grid, x$response_grid, coef(x), user, "Slope", "Response grid", note)
   if (any(clear)) {
@@ -95,10 +115,12 @@ surface_panel <- function(across, up, values, user, main, ylab = "Grid", note = 
 }
 
 fitted_panel <- function(x, user) {
-  expected <- fitted(x)
-  observed <- expected + residuals(x)
+  if (x$kind == "cox") return(survival_panel(x, user))
+  expected <- x$fitted.values
+  observed <- expected + x$residuals
   if (!is.null(x$response_grid)) {
-    return(curves_panel(x$response_grid, observed, expected, user, "Fitted", "Response grid"))
+    shown <- observed[shown_rows(nrow(observed)), , drop = FALSE]
+    return(curves_panel(x$response_grid, shown, expected, user, "Fitted", "Response grid"))
   }
   if (x$kind == "logistic") {
     labels <- list(main = "Fit", xlab = "Observed", ylab = paste("Probability of", x$classes[2]))
@@ -111,20 +133,48 @@ fitted_panel <- function(x, user) {
   graphics::points(expected, observed, col = user[["col"]] %or% ink, pch = user$pch %or% 1)
 }
 
-denoised_panel <- function(x, user) {
-  denoised <- predict_signal(x, NULL, "denoised")
-  curves_panel(x$grid, x$data$curves$values, denoised, user, "Denoised", "Grid")
+survival_panel <- function(x, user) {
+  risk <- x$linear.predictors
+  typical <- order(risk)[ceiling(c(0.1, 0.5, 0.9) * sum(!is.na(risk)))]
+  request <- list(data = take_subjects(x$data, typical), error_free = FALSE)
+  found <- ask_python("survival", request, list(x))
+  colours <- user[["col"]] %or% c(ink, "grey40", "#D55E00")
+  new_panel(c(0, found$times), 0:1, user, main = "Fit", xlab = "Time", ylab = "Survival")
+  draw_curves(c(0, found$times), cbind(1, found$values), colours, type = "s", lwd = user$lwd %or% 2)
+  centiles <- c("10th", "50th", "90th")
+  graphics::legend("bottomleft", centiles, col = colours, lwd = 2, bty = "n", cex = 0.8)
+  subtitle("Predicted, at three centiles of risk")
 }
 
-curves_panel <- function(grid, observed, modelled, user, what, xlab) {
-  # More curves than this hide each other.
-  rows <- unique(round(seq(1, nrow(observed), length.out = 50)))
-  heights <- c(observed[rows, ], modelled[rows, ])
+denoised_panel <- function(x, user) {
+  x$na.action <- NULL
+  denoised <- predict_signal(x, NULL, "denoised")
+  curves <- x$data$curves
+  shown <- take_rows(curves, shown_rows(nrow(denoised)))
+  curves_panel(x$grid, shown$values, denoised, user, "Denoised", "Grid", shown$times)
+}
+
+# More curves than this hide each other.
+shown_rows <- function(n) unique(round(seq(1, n, length.out = 50)))
+
+# `observed` belongs to the shown subjects: curves, or single values at `times`.
+curves_panel <- function(grid, observed, modelled, user, what, xlab, times = NULL) {
+  rows <- shown_rows(nrow(modelled))
+  heights <- c(observed, modelled[rows, ])
   new_panel(grid, heights, user, main = paste(what, "curves"), xlab = xlab, ylab = "Value")
-  draw_curves(grid, observed[rows, ], "grey78")
+  if (is.null(times)) draw_curves(grid, observed, "grey78") else
+    graphics::points(times, observed, col = "grey60", pch = 20)
   draw_curves(grid, modelled[rows, ], user[["col"]] %or% ink, lwd = user$lwd %or% 0.7)
-  shown <- if (length(rows) < nrow(observed)) paste0("; ", length(rows), " of ", nrow(observed))
+  shown <- if (length(rows) < nrow(modelled)) paste0("; ", length(rows), " of ", nrow(modelled))
   subtitle(paste0("Grey: as observed", shown))
+}
+
+reliability_panel <- function(x, user) {
+  reliability <- separation_of(x)$reliability
+  if (is.null(reliability)) refuse("This fit was saved without its reliability. Fit again.")
+  new_panel(x$grid, 0:1, user, main = "Reliability", xlab = "Grid", ylab = "Share of signal")
+  draw_curves(x$grid, reliability, user[["col"]] %or% ink, lwd = user$lwd %or% 2)
+  subtitle("Of a single curve")
 }
 
 error_panel <- function(x, user) {

@@ -1,75 +1,148 @@
-# Predictions, fitted values and residuals.
+# Predictions, denoised curves and scores.
+
+signal_types <- c("denoised", "scores")
 
 predict.fme_lm <- function(object, newdata = NULL, covariates = NULL, type = "response",
-                           error_free = FALSE, ...) {
+                           error_free = FALSE, ..., se.fit = FALSE, # nolint: object_name_linter.
+                           interval = "none", level = 0.95, offset = NULL, times = NULL,
+                           curve = NULL) {
   refuse_dots(...)
-  types <- c("response", "link", if (readable(object)$kind == "logistic") "class")
-  type <- one_of(type, c(types, if (!is_baseline(object)) c("denoised", "scores")), "type")
-  extras <- c(!is.null(covariates), flag(error_free, "error_free"))
-  if (any(extras) && !type %in% types) {
-    refuse("Denoised curves and scores take neither covariates nor error_free.")
+  # As for coxph.
+  if (readable(object)$kind == "cox" && missing(type)) type <- "lp"
+  type <- one_of(type, types_of(object), "type")
+  interval <- one_of(interval, c("none", "confidence", "prediction"), "interval")
+  uncertain <- flag(se.fit, "se.fit") || interval != "none"
+  of_newdata <- flag(error_free, "error_free") || length(compact(covariates, offset))
+  if (type %in% signal_types) {
+    if (of_newdata || uncertain) {
+      refuse("Denoised curves and scores take no covariates, offset, error_free or interval.")
+    }
+    return(predict_signal(one_curve(object, curve), newdata, type))
   }
-  if (!type %in% types) return(predict_signal(object, newdata, type))
-  if (any(extras) && is.null(newdata)) {
-    refuse("covariates and error_free describe newdata. Pass newdata too.")
-  }
-  values <- predict_response(object, newdata, covariates, type, error_free)
-  if (type != "class") return(values)
-  stats::setNames(object$classes[1 + (values > 0)], names(values))
+  refuse_unused(type, of_newdata && is.null(newdata), uncertain, times, curve)
+  new <- new_subjects(object, newdata, covariates, offset, error_free)
+  if (uncertain) return(predict_with_limits(object, new, type, error_free, se.fit, interval, level))
+  predict_response(object, new, type, error_free, numbers(times, "times"))
 }
 
-predict_response <- function(object, newdata, covariates, type, error_free) {
-  if (is.null(newdata)) {
-    return((if (type != "response") object$linear.predictors) %or% object$fitted.values)
+types_of <- function(object) {
+  own <- switch(object$kind, logistic = "class", cox = c("lp", "risk", "survival"))
+  c("response", "link", own, if (!is_baseline(object)) signal_types)
+}
+
+is_link <- function(type) type %in% c("link", "lp", "class")
+
+refuse_unused <- function(type, lacks_newdata, uncertain, times, curve) {
+  if (lacks_newdata) refuse("covariates, offset and error_free describe newdata. Pass newdata too.")
+  if (uncertain && type %in% c("class", "survival")) {
+    refuse("The type \"", type, "\" has no standard errors or intervals. Use type = \"link\".")
+  }
+  if (!is.null(times) && type != "survival") refuse("times belongs to the type \"survival\".")
+  if (!is.null(curve)) refuse("curve belongs to the types ", listed(signal_types), ".")
+}
+
+# The `data` to predict from, and in `na.action` the rows that get NA.
+new_subjects <- function(object, newdata, covariates, offset, error_free) {
+  if (is.null(newdata)) return(list(data = object$data, na.action = object$na.action, own = TRUE))
+  noisy <- !error_free && !is_baseline(object)
+  parts <- list(W = newdata, covariates = covariates, offset = offset)
+  if (needs_frame(object, newdata)) {
+    if (length(compact(covariates, offset))) refuse("With a formula, newdata holds all variables.")
+    parts <- read_new_frame(object, newdata, noisy)
+  } else if (!is.null(object$covariate_terms)) {
+    refuse("newdata must be a data frame or list with the variables of the formula.")
   }
   wanted <- object$data$covariates$names
-  if (is.null(wanted) && !is.null(covariates)) refuse("The fit has no covariates. Leave them out.")
-  if (!is.null(wanted) && is.null(covariates)) {
+  if (is.null(wanted) != is.null(parts$covariates)) {
+    if (is.null(wanted)) refuse("The fit has no covariates. Leave them out.")
     refuse("The fit has the covariates ", listed(wanted, Inf), ". Pass them as covariates.")
   }
-  data <- new_study(
-    read_new_curves(newdata, object, noisy = !error_free && !is_baseline(object)),
-    covariates = if (!is.null(wanted)) read_covariates(covariates, wanted)
+  if (is.null(object$data$offset) != is.null(parts$offset)) {
+    refuse("Give an offset if the fit has one, and only then.")
+  }
+  curves <- read_each_new_curve(parts$W, object, noisy)
+  list(
+    data = study_of(curves, parts, covariates = read_covariates(parts$covariates, wanted)),
+    na.action = parts$na.action
   )
-  request <- list(data = data, kind = type, error_free = error_free)
-  arrange(ask_python("predict", request, list(object)), response_margins(object, data$labels))
+}
+
+needs_frame <- function(object, newdata) {
+  is_table <- is.list(newdata) && !is_fd(newdata) && !is_pace(newdata)
+  !is.null(object$terms) && is_table && !inherits(newdata, "fme_curves")
+}
+
+read_each_new_curve <- function(W, object, noisy) {
+  names <- object$curve_names
+  if (is.null(names) || (!has_several(object) && !is_several(W))) {
+    return(list(read_new_curves(W, object, noisy)))
+  }
+  if (!is.list(W) || !all(names %in% names(W))) {
+    refuse("newdata must be a list with the curves ", listed(names, Inf), ".")
+  }
+  lapply(stats::setNames(nm = names), function(name) {
+    read_new_curves(W[[name]], one_curve(object, name), noisy, name)
+  })
+}
+
+predict_response <- function(object, new, type, error_free, times) {
+  request <- list(data = new$data, error_free = error_free)
+  values <- if (type == "survival") {
+    found <- ask_python("survival", c(request, compact(times = times)), list(object))
+    structure(found$values, dimnames = list(new$data$labels, time = found$times))
+  } else if (isTRUE(new$own)) {
+    (if (is_link(type)) object$linear.predictors) %or% object$fitted.values
+  } else {
+    found <- ask_python("predict", c(request, link = is_link(type)), list(object))
+    arrange(found, response_margins(object, new$data$labels))
+  }
+  values <- stats::napredict(new$na.action, values)
+  if (type == "class") stats::setNames(object$classes[1 + (values > 0)], names(values)) else values
+}
+
+# In the shapes of predict.lm. For a curve response the limits are a third dimension.
+predict_with_limits <- function(object, new, type, error_free, with_error, interval, level) {
+  if (is_baseline(object)) refuse("A baseline has no standard errors or intervals.")
+  if (interval == "prediction" && !is_linear(object$kind)) {
+    refuse("Only a linear or quadratic model has prediction intervals. Use \"confidence\".")
+  }
+  request <- list(
+    data = new$data, link = is_link(type), error_free = error_free, options = given(level = level)
+  )
+  found <- lapply(ask_python("predict_limits", request, list(object)), function(values) {
+    stats::napredict(new$na.action, arrange(values, response_margins(object, new$data$labels)))
+  })
+  fit <- found$estimate
+  if (interval != "none") {
+    limits <- paste0(if (interval == "prediction") "prediction_", c("lower", "upper"))
+    shape <- dim(fit) %or% length(fit)
+    names <- dimnames(fit) %or% c(list(names(fit)), if (is.matrix(fit)) list(NULL))
+    values <- c(fit, unlist(found[limits], use.names = FALSE))
+    fit <- array(values, c(shape, 3), c(names, list(c("fit", "lwr", "upr"))))
+  }
+  if (with_error) list(fit = fit, se.fit = found$std_error) else fit
 }
 
 predict.fme_separation <- function(object, newdata = NULL, type = "denoised", ...) {
   refuse_dots(...)
-  predict_signal(readable(object), newdata, one_of(type, c("denoised", "scores"), "type"))
+  predict_signal(readable(object), newdata, one_of(type, signal_types, "type"))
 }
 
-signal_data <- function(object, newdata) {
-  if (is.null(newdata)) return(object$data[c("curves", "subjects", "labels")])
-  new_study(read_new_curves(newdata, object, noisy = TRUE))
+# `object` has one curve.
+signal_subjects <- function(object, newdata) {
+  if (is.null(newdata)) {
+    own <- object$data[c("curves", "subjects", "labels")]
+    return(list(data = own, na.action = object$na.action))
+  }
+  parts <- if (needs_frame(object, newdata)) read_new_frame(object, newdata, TRUE, TRUE) else
+    list(W = newdata)
+  curves <- read_each_new_curve(parts$W, object, TRUE)
+  list(data = study_of(curves, parts), na.action = parts$na.action)
 }
 
 predict_signal <- function(object, newdata, type) {
-  data <- signal_data(object, newdata)
-  values <- ask_python("predict", list(data = data, kind = type, error_free = FALSE), list(object))
+  new <- signal_subjects(object, newdata)
+  values <- ask_python(type, list(data = new$data, curve = object$chosen), list(object))
   columns <- margins_of(object, if (type == "scores") "eigenvalues" else "mean")
-  arrange(values, list(data$labels, columns[[1]]))
-}
-
-fitted.fme_lm <- function(object, ...) {
-  refuse_dots(...)
-  readable(object)$fitted.values
-}
-
-residuals.fme_lm <- function(object, ...) {
-  refuse_dots(...)
-  readable(object)$residuals
-}
-
-nobs.fme_lm <- function(object, ...) readable(object)$n_answered
-
-fitted.fme_separation <- function(object, ...) {
-  refuse_dots(...)
-  predict(object)
-}
-
-residuals.fme_separation <- function(object, ...) {
-  denoised <- fitted(object, ...)
-  object$data$curves$values - denoised
+  stats::napredict(new$na.action, arrange(values, list(new$data$labels, columns[[1]])))
 }

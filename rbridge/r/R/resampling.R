@@ -5,28 +5,42 @@ fme_bootstrap <- function(object, n_resamples = NULL, n_jobs = NULL, seed = NULL
   options <- given(n_resamples = n_resamples, n_jobs = n_jobs, seed = seed, progress = progress)
   request <- list(data = readable(object)$data, options = options)
   found <- ask_python("bootstrap", request, list(object))
-  terms <- if (inherits(object, "fme_lm")) {
-    python_terms[terms_of(object)]
-  } else {
+  keys <- if (inherits(object, "fme_lm")) bootstrap_keys(object) else
     stats::setNames(nm = names(found$estimates))
-  }
-  margins <- Map(margins_of, term = names(terms), MoreArgs = list(fit = object))
+  margins <- lapply(stats::setNames(nm = names(keys)), function(term) {
+    if (term %in% slope_names(object)) {
+      margins_of(one_curve(object, object$curve_names[term == slope_names(object)]), "slope")
+    } else {
+      margins_of(object, term)
+    }
+  })
   with_resamples <- lapply(margins, function(each) c(list(NULL), each))
   structure(
     list(
-      estimates = stats::setNames(Map(arrange, found$estimates[terms], margins), names(terms)),
-      samples = stats::setNames(Map(arrange, found$samples[terms], with_resamples), names(terms)),
-      n_failed = found$n_failed, margins = margins, format_version = format_version
+      estimates = stats::setNames(Map(arrange, found$estimates[keys], margins), names(keys)),
+      samples = stats::setNames(Map(arrange, found$samples[keys], with_resamples), names(keys)),
+      n_failed = found$n_failed, clustered = !is.null(object$data$cluster),
+      margins = margins, format_version = format_version
     ),
     class = "fme_bootstrap"
   )
+}
+
+# The slopes of several curves are terms of their own.
+slope_names <- function(object) if (has_several(object)) paste0("slope[", object$curve_names, "]")
+
+# Python's name for each term.
+bootstrap_keys <- function(object) {
+  keys <- python_terms[terms_of(object)]
+  if (!has_several(object)) return(keys)
+  c(stats::setNames(paste0("coef[", object$curve_names, "]"), slope_names(object)), keys[-1])
 }
 
 bootstrap_band_of <- function(object, term, level, simultaneous) {
   terms <- names(readable(object, "fme_bootstrap")$estimates)
   term <- one_of(term %or% terms[1], terms, "The term")
   # As for the fit itself, so that the two sets of limits can stand side by side.
-  if (term %in% c("intercept", "covariates")) simultaneous <- simultaneous %or% FALSE
+  if (term %in% scalar_terms) simultaneous <- simultaneous %or% FALSE
   request <- list(
     estimate = object$estimates[[term]], samples = object$samples[[term]],
     options = given(level = level, simultaneous = simultaneous)
@@ -43,18 +57,16 @@ as.data.frame.fme_bootstrap <- function(x, row.names = NULL, # nolint: object_na
                                         optional = FALSE, ..., term = NULL, level = 0.95,
                                         simultaneous = NULL) {
   refuse_table_dots(...)
-  as_table(bootstrap_band_of(x, term, level, simultaneous), row.names)
+  as_table(do.call(tidy_table, bootstrap_band_of(x, term, level, simultaneous)), row.names)
 }
 
 fme_compare <- function(fits, cv = NULL, n_jobs = NULL, seed = NULL) {
   if (!is.list(fits) || is.object(fits) || length(fits) == 0) {
     refuse("fits must be a list of fits, as in list(calibrated = a, truncation = b).")
   }
-  data <- lapply(fits, function(fit) readable(fit, "fme_lm")$data)
-  if (!all(vapply(data, identical, NA, data[[1]]))) {
-    refuse("The fits must have the same curves, response, covariates and grids, given alike.")
-  }
-  request <- list(data = data[[1]], options = given(cv = cv, n_jobs = n_jobs, seed = seed))
+  refuse_other_subjects(fits)
+  data <- lapply(unname(fits), `[[`, "data")
+  request <- list(data = data, options = given(cv = cv, n_jobs = n_jobs, seed = seed))
   names <- names(fits) %or% character(length(fits))
   names[!nzchar(names)] <- paste("fit", which(!nzchar(names)))
   list2DF(c(list(fit = names), ask_python("compare", request, fits)))

@@ -1,57 +1,17 @@
-# Fits in a few lines of text. Printing needs no Python.
+# Fits in a few lines of text, which Python wrote when it made them. Printing needs no Python.
 
-title_of <- function(x) {
-  if (inherits(x, "fme_separation")) return("Separation of signal from error")
-  switch(if (is_baseline(x)) x$method else x$kind,
-    truncation = "Spectral truncation, which ignores measurement error",
-    simex = "SIMEX, for uncorrelated error",
-    linear = "Calibrated regression",
-    paste("Calibrated", x$kind, "regression")
-  )
-}
-
-interval_text <- function(ends) paste0("[", toString(signif(zapsmall(ends), 6)), "]")
-
-grid_text <- function(axis) {
-  cycle <- if (axis$periodic) ", periodic"
-  paste0(length(axis$points), " points on ", interval_text(axis$domain), cycle)
-}
-
-sample_facts <- function(x) {
-  values <- x$data$curves$values
-  unanswered <- nrow(values) - x[["n_answered"]] %or% nrow(values)
-  c(
-    Curves = paste0(nrow(values), ", of ", grid_text(x$axes$grid)),
-    Response = if (length(x$axes) == 2) paste("curves of", grid_text(x$axes$response_grid)),
-    "Missing values" = if (anyNA(values)) paste0(sum(is.na(values)), ", handled within the model"),
-    "No response" = if (unanswered) paste(unanswered, "subjects, left out of the regression"),
-    "Log odds of" = if (length(x$classes)) paste0(x$classes[2], ", against ", x$classes[1]),
-    Covariates = if (length(x$covariate_names)) toString(x$covariate_names)
-  )
-}
-
-separation_facts <- function(x) {
-  methods <- c(
-    likelihood = "likelihood", completion = "completion (the paper's)",
-    principal = "principal components (see the warnings)"
-  )
-  facts <- c(Method = methods[[x$method]], Rank = x[["rank"]])
-  share <- paste0(signif(100 * x$error_share, 3), "% of the curves' variance")
-  if (is_widened(x)) return(c(facts, "Left over" = share))
-  reach <- if (x$bandwidth > 0) "of the domain" else "(uncorrelated error)"
-  c(facts, Bandwidth = paste(signif(x$bandwidth, 3), reach), "Error share" = share)
-}
+title_of <- function(x) x$title %or% format_1_title(x)
 
 facts_of <- function(x) {
   c(
-    sample_facts(x),
-    if (is_baseline(x)) c(Rank = x$rank) else separation_facts(separation_of(x)),
-    "R-squared" = if (!is.null(x$r2)) sprintf("%.3f in the sample", x$r2)
+    Formula = if (!is.null(x$terms)) deparse1(stats::formula(x$terms)),
+    x$facts %or% format_1_facts(x),
+    "Left out" = if (length(x$na.action)) stats::naprint(x$na.action)
   )
 }
 
 print_facts <- function(title, facts) {
-  writeLines(c(title, sprintf("  %-16s%s", names(facts), facts)))
+  writeLines(c(title, paste0("  ", format(names(facts), width = 15), " ", facts)))
 }
 
 print_items <- function(title, texts) {
@@ -72,8 +32,10 @@ summary.fme_lm <- function(object, ...) {
   structure(
     list(
       title = title_of(object), facts = facts_of(object), r2 = object$r2,
-      coefficients = found$coefficients, tests = do.call(rbind, lapply(found$tests, list2DF)),
-      notes = as.character(found$notes), warnings = object$warnings
+      coefficients = found$coefficients, hazard_ratios = found$hazard_ratios,
+      tests = do.call(rbind, lapply(found$tests, list2DF)),
+      notes = as.character(found$notes), warnings = object$warnings,
+      diagnostics = object$diagnostics
     ),
     class = "fme_summary"
   )
@@ -83,8 +45,11 @@ summary.fme_separation <- summary.fme_lm
 
 print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   print_facts(x$title, x$facts)
-  tables <- list("Coefficients, with 95% limits" = x$coefficients, Tests = x$tests)
-  for (title in names(Filter(length, tables))) {
+  tables <- list(
+    "Coefficients, with 95% limits" = x$coefficients,
+    "Hazard ratios, with 95% limits" = x$hazard_ratios, Tests = x$tests
+  )
+  for (title in names(Filter(NROW, tables))) {
     table <- tables[[title]]
     table$p_value <- vapply(table$p_value, format.pval, "", digits = max(1, digits - 1))
     shown <- as.matrix(format(table[-1], digits = digits))
@@ -98,7 +63,7 @@ print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) 
 }
 
 print.fme_bootstrap <- function(x, ...) {
-  print_facts("Bootstrap of subjects", c(
+  print_facts(paste("Bootstrap of", if (isTRUE(x$clustered)) "clusters" else "subjects"), c(
     Resamples = NROW(readable(x, "fme_bootstrap")$samples[[1]]),
     Failed = if (x$n_failed) paste(x$n_failed, "more, left out"),
     Terms = toString(names(x$samples))

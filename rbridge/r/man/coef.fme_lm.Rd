@@ -4,20 +4,23 @@
 \alias{as.data.frame.fme_lm}
 \title{Estimates, confidence bands and tidy tables}
 \description{
-The terms of a fit. Bands and standard errors allow for the estimated separation, at the chosen
-rank and bandwidth.
+The terms of a fit. Confidence bands and standard errors allow for the estimated separation.
 }
 \usage{
-\method{coef}{fme_lm}(object, term = "slope", ...)
-\method{confint}{fme_lm}(object, parm = "slope", level = 0.95, simultaneous = NULL, ...)
+\method{coef}{fme_lm}(object, term = "slope", ..., curve = NULL)
+\method{confint}{fme_lm}(object, parm = "slope", level = 0.95, simultaneous = NULL, ...,
+        curve = NULL)
 \method{as.data.frame}{fme_lm}(x, row.names = NULL, optional = FALSE, ...,
-              term = "slope", level = 0.95, simultaneous = NULL)
+              term = "slope", level = 0.95, simultaneous = NULL, curve = NULL)
 }
 \arguments{
 \item{object, x}{A result of \code{\link{fme_lm}}.}
-\item{term, parm}{\code{"slope"}, \code{"intercept"}, \code{"covariates"} or \code{"quadratic"}.}
+\item{term, parm}{\code{"slope"}, \code{"intercept"}, \code{"covariates"} or \code{"quadratic"}.
+  \code{parm} may also name covariates, or a curve.}
+\item{curve}{Which of several curves. Without it, slopes come as a list, or with a column
+  \code{curve}.}
 \item{level}{The confidence level.}
-\item{simultaneous}{Whether the band holds the whole term with that probability, or each point
+\item{simultaneous}{Whether the confidence band holds the whole term with that probability, or each point
   singly. The default is simultaneous for the slope and the quadratic term. Limits of the intercept
   and the covariates always hold singly.}
 \item{row.names}{Names for the table's rows.}

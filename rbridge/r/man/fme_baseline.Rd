@@ -26,7 +26,7 @@ fme_baseline(W, y, method = "truncation", rank = NULL, seed = NULL, ...,
 \item{response_grid, response_domain, response_periodic}{The same for a curve response.}
 }
 \value{
-An \code{\link{fme_lm}} object without a separation or tests. Its bands come from
+An \code{\link{fme_lm}} object without a separation or tests. Its confidence bands come from
 \code{\link{fme_bootstrap}}.
 }
 \seealso{\code{\link{fme_compare}}}

@@ -5,8 +5,8 @@
 \alias{print.fme_bootstrap}
 \title{A bootstrap of subjects}
 \description{
-Repeats a fit on subjects drawn with replacement. The rank and the band are held at those of the
-fit.
+Repeats a fit on subjects, or clusters, drawn with replacement. The rank and the error band are held
+at those of the fit.
 }
 \usage{
 fme_bootstrap(object, n_resamples = NULL, n_jobs = NULL, seed = NULL,
@@ -24,7 +24,8 @@ fme_bootstrap(object, n_resamples = NULL, n_jobs = NULL, seed = NULL,
 \item{n_jobs}{The number of processes. The result does not depend on it.}
 \item{seed}{A whole number. The default is fixed, and \code{set.seed} has no effect.}
 \item{progress}{Whether to show a progress bar.}
-\item{term, parm}{One of \code{names(x$samples)}, by default the first.}
+\item{term, parm}{One of \code{names(x$samples)}, by default the first. The slopes of several curves
+  are \code{"slope[hip]"} and so on.}
 \item{level, row.names, optional, \dots}{As in \code{\link{confint.fme_lm}}.}
 \item{simultaneous}{By default \code{FALSE} for the intercept and the covariates, and otherwise
   \code{TRUE}.}

@@ -6,7 +6,7 @@ The result passes exactly through the values on the grid, and fda can plot and e
 needs the package fda.
 }
 \usage{
-fme_fd(object, term = NULL, newdata = NULL)
+fme_fd(object, term = NULL, newdata = NULL, curve = NULL)
 }
 \arguments{
 \item{object}{A regression, a baseline or a separation.}
@@ -14,6 +14,7 @@ fme_fd(object, term = NULL, newdata = NULL)
   \code{"eigenfunctions"}, \code{"denoised"}, \code{"error_variance"} or
   \code{"signal_covariance"}. The default is the slope, or for a separation the eigenfunctions.}
 \item{newdata}{Curves to denoise, in place of those of the fit.}
+\item{curve}{Which of several curves.}
 }
 \value{
 An \code{fd}, or for a surface a \code{bifd}. A slope surface takes the argument of \code{W} first,

@@ -3,63 +3,86 @@
 \title{Regression on curves measured with error}
 \description{
 Fits \eqn{y = \alpha + \int \beta(t) X(t) dt}{y = intercept + integral of slope(t) X(t) dt}, where
-only \eqn{X} plus measurement error is observed. Curves are taken as given: do not centre them.
+only \eqn{X} plus measurement error is observed; or the same predictor in a logistic, Poisson or Cox
+model. Call it as \code{fme_lm(y ~ W + age, data)}, or as \code{fme_lm(W, y, covariates)}. Curves are
+taken as given: do not centre them.
 }
 \usage{
 fme_lm(W, y, covariates = NULL, model = NULL,
        method = NULL, rank = NULL, bandwidth = NULL, seed = NULL,
        grid = NULL, domain = NULL, periodic = NULL,
-       response_grid = NULL, response_domain = NULL, response_periodic = NULL)
+       response_grid = NULL, response_domain = NULL, response_periodic = NULL,
+       slope_prior = NULL, family = NULL, weights = NULL, cluster = NULL,
+       offset = NULL, formula, data = NULL, subset = NULL, na.action = NULL)
 }
 \arguments{
-\item{W}{Curves: a matrix or data frame with one curve a row, an \code{fd}, or
-  \code{list(Ly = , Lt = )}. See \link{pyfme-input}.}
-\item{y}{One value a subject, or curves in any form that \code{W} may have. Subjects whose response
-  is \code{NA} count in the separation, but not in the regression. A response curve must be whole,
-  or wholly missing.}
+\item{formula, data}{They may come first, without their names. A variable is a curve if it is a
+  matrix with one curve a row, an \code{fd}, an \code{fdSmooth}, \code{list(Ly = , Lt = )} or
+  \code{\link{fme_curves}}; there may be several. All other terms are as for \code{\link{lm}}, and
+  are taken to have no error. A curve cannot be part of an interaction.}
+\item{subset, na.action}{As for \code{lm}. A curve counts as \code{NA} only if all of it is.}
+\item{W}{Curves in any of those forms, or a named list of several. See \link{pyfme-input}.}
+\item{y}{One value a subject, a right-censored \code{Surv}, or curves. Without a formula, subjects
+  whose response is \code{NA} count in the separation, but not in the regression. A response curve
+  must be whole, or wholly missing.}
 \item{covariates}{A data frame, matrix or vector, measured without error. Factors (ordered ones
   too), text and logicals are coded against their first level. They may be missing only where the
   response is.}
+\item{family}{\code{gaussian}, \code{binomial} (one trial a row) or \code{poisson}, with the usual
+  link. Standard errors are robust, so the quasi-families give the same fit.}
 \item{model}{\code{"linear"}; \code{"quadratic"}, which adds the double integral of a kernel times
-  \eqn{X(s) X(t)}, for a scalar response; or \code{"logistic"}, for the log odds of the second of
-  two levels. The default is logistic for a factor, text or logicals, and otherwise linear, also
-  for 0 and 1.}
+  \eqn{X(s) X(t)}, for a scalar response; \code{"logistic"}, for the log odds of the second of
+  two levels; \code{"poisson"}; or \code{"cox"}. The default is Cox for a \code{Surv}, logistic for
+  a factor, text or logicals, and otherwise linear, also for 0 and 1.}
+\item{weights}{Sampling weights, as for \code{survey::svyglm}: their scale does not matter. They are
+  not the precision weights of \code{lm}.}
+\item{cluster}{The cluster of each row, such as the person of a trial. Limits, tests, the bootstrap
+  and folds go by cluster.}
+\item{offset}{For counts, the log of the exposure. A formula may have \code{offset()} instead.}
 \item{method}{\code{"likelihood"}, the default, or \code{"completion"}, the estimator of the
   paper, which takes no missing values.}
 \item{rank}{The number of components of the true curves: a whole number, \code{"auto"} (the
-  default), \code{"subgrid"}, \code{"essential"}, or an \code{\link{fme_rank_rule}}.}
+  default), \code{"subgrid"}, \code{"essential"}, or an \code{\link{fme_rank_rule}}. Fixing it puts
+  the slope in their span.}
 \item{bandwidth}{How far the error is correlated, as a fraction of the domain: 0 if it is not, or
   \code{"auto"}, the default.}
+\item{slope_prior}{\code{"components"} puts the slope in the span of the signal's components, as the
+  paper does; \code{"smooth"} takes it to be any smooth function. The default, \code{"auto"}, weighs
+  the two by the data.}
 \item{seed}{A whole number for all random draws. The default is fixed, and \code{set.seed} has no
   effect.}
 \item{grid, domain, periodic}{Where the curves were measured, the interval that integrals run
-  over, and whether its end joins its start. By default they are read from \code{W}.}
+  over, and whether its end joins its start. By default they are read from the curves. They hold for
+  every curve; \code{\link{fme_curves}} gives one curve its own.}
 \item{response_grid, response_domain, response_periodic}{The same for a curve response.}
 }
 \value{
 A list of class \code{fme_lm}, with
 \item{coefficients, intercept, covariate_effects}{See \code{\link{coef.fme_lm}}.}
-\item{fitted.values, residuals}{On the scale of the response; \code{NA} where there is none.}
-\item{r2}{R-squared in the sample, pooled over the grid of a curve response.}
+\item{fitted.values, residuals}{On the scale of the response; \code{NA} where there is none. For a
+  Cox model, relative risks and martingale residuals.}
+\item{r2, d2, concordance}{In the sample: R-squared, pooled over the grid of a curve response; for
+  counts the share of deviance explained; for survival times Harrell's C.}
 \item{kind, method, rank, bandwidth}{The model, and what was chosen. \code{method} is
-  \code{"principal"} if the signal had to be widened, of which a warning tells; the error
-  variance is then only what the components leave over.}
+  \code{"replicates"} or \code{"sparse"} for such data.}
 \item{classes}{The two values of a binary response.}
 \item{separation}{A list of the numbers that \code{\link{fme_separate}} gives, from \code{method}
-  to \code{rank_evidence}.}
+  to \code{replicates}.}
 \item{grid, domain, periodic, response_grid, response_domain}{As they were understood.}
 \item{quadrature}{Weights: \code{sum(quadrature * f)} integrates \code{f} over the domain.}
+\item{diagnostics}{A data frame of all that the fit has to say: a stable \code{code}, the
+  \code{level} (warning or note), the \code{message}, and its \code{numbers}.}
 \item{warnings, call, format_version}{The warnings of the fit, its call, and the version of this
   layout.}
-Other elements are internal.
+With several curves, what describes a curve is a list by their names. Other elements are internal.
 }
 \seealso{
 \code{\link{summary.fme_lm}}, \code{\link{predict.fme_lm}}, \code{\link{confint.fme_lm}},
-\code{\link{plot.fme_lm}}, \code{\link{fme_test}}, \code{\link{fme_fd}},
-\code{\link{fme_bootstrap}}
+\code{\link{anova.fme_lm}}, \code{\link{tidy.fme_lm}}, \code{\link{plot.fme_lm}},
+\code{\link{fme_test}}, \code{\link{fme_fd}}, \code{\link{fme_bootstrap}}
 }
 \examples{
 gait <- fme_gait()
-fit <- fme_lm(gait$hip, gait$knee[, "0.625"], rank = 4, periodic = TRUE)
+fit <- fme_lm(knee[, "0.625"] ~ hip, gait, periodic = TRUE)
 summary(fit)
 }

@@ -8,13 +8,13 @@ without a response. \code{fme_covariance} gives the covariance of either.
 }
 \usage{
 fme_separate(W, method = NULL, rank = NULL, bandwidth = NULL, seed = NULL,
-             grid = NULL, domain = NULL, periodic = NULL)
+             grid = NULL, domain = NULL, periodic = NULL, weights = NULL)
 
-fme_covariance(object, part)
+fme_covariance(object, part, curve = NULL)
 }
 \arguments{
-\item{W}{Curves: a matrix or data frame with one curve a row, an \code{fd}, or
-  \code{list(Ly = , Lt = )}. See \link{pyfme-input}.}
+\item{W}{Curves: a matrix or data frame with one curve a row, an \code{fd},
+  \code{list(Ly = , Lt = )} or \code{\link{fme_curves}}. See \link{pyfme-input}.}
 \item{method}{\code{"likelihood"}, the default, or \code{"completion"}, the estimator of the
   paper, which takes no missing values.}
 \item{rank}{The number of components of the true curves: a whole number, \code{"auto"} (the
@@ -25,6 +25,8 @@ fme_covariance(object, part)
   effect.}
 \item{grid, domain, periodic}{Where the curves were measured, the interval that integrals run
   over, and whether its end joins its start. By default they are read from \code{W}.}
+\item{weights}{Sampling weights.}
+\item{curve}{Which of several curves.}
 \item{object}{A result of \code{fme_separate} or \code{\link{fme_lm}}.}
 \item{part}{\code{"signal"} or \code{"error"}.}
 }
@@ -35,10 +37,14 @@ fme_covariance(object, part)
 \item{mean, error_variance}{At each grid point.}
 \item{eigenvalues, eigenfunctions}{Of the signal; one function a row, of unit norm on the domain.}
 \item{error_share}{The share of the curves' variance that is error.}
+\item{reliability}{The share of a single curve's variance that is signal, at each point.}
 \item{converged}{Whether the optimiser did.}
-\item{selection}{The ranks and bands that the likelihood tried, with their BIC, or \code{NULL}.}
+\item{selection}{The ranks and error bands that the likelihood tried, with their BIC, or \code{NULL}.}
 \item{rank_evidence}{The scree values, votes and condition numbers of a rank rule, or \code{NULL}.}
-\item{grid, domain, periodic, quadrature, warnings, call, format_version}{As for
+\item{replicates}{With replicates, a row for each number of them, up to one more than any subject
+  has: the \code{subjects} with that number, the \code{reliability} of their mean, and the share of
+  the signal \code{recovered}.}
+\item{grid, domain, periodic, quadrature, diagnostics, warnings, call, format_version}{As for
   \code{\link{fme_lm}}.}
 Other elements are internal.
 }

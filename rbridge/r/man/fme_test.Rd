@@ -3,19 +3,23 @@
 \title{Tests of the effect, the error and the rank}
 \description{Tests one null hypothesis about a fit.}
 \usage{
-fme_test(object, hypothesis, rank = NULL)
+fme_test(object, hypothesis, rank = NULL, curve = NULL, bandwidth = NULL)
 }
 \arguments{
-\item{object}{A result of \code{\link{fme_lm}}, or for the last two hypotheses of
+\item{object}{A result of \code{\link{fme_lm}}, or for the last three hypotheses of
   \code{\link{fme_separate}}.}
 \item{hypothesis}{
   \describe{
   \item{\code{"no_effect"}}{The curve has no effect on the response, given the covariates.}
-  \item{\code{"no_quadratic"}}{The response is linear in the true curve. Not for a logistic model.}
+  \item{\code{"no_quadratic"}}{The response is linear in the true curve. For a linear or quadratic model.}
   \item{\code{"uncorrelated_error"}}{The error is white, so methods that assume so would serve.}
   \item{\code{"rank"}}{The signal has at most \code{rank} components.}
+  \item{\code{"banded_error"}}{Errors more than \code{bandwidth} of the domain apart are unrelated,
+    as a fit on single curves assumes. It needs replicates.}
   }}
 \item{rank}{By default that of the fit.}
+\item{curve}{Which of several curves. Without it, \code{"no_effect"} is about all together.}
+\item{bandwidth}{By default the widest error band that a fit on single curves tries.}
 }
 \value{An \code{htest}. Its statistic is about chi-squared, on degrees of freedom that are estimated.}
 \examples{

@@ -6,15 +6,16 @@
 An overview in base graphics, or chosen panels of it. A single panel can be added to afterwards.
 }
 \usage{
-\method{plot}{fme_lm}(x, which = NULL, level = 0.95, simultaneous = TRUE, ...)
+\method{plot}{fme_lm}(x, which = NULL, level = 0.95, simultaneous = TRUE, ..., curve = NULL)
 \method{plot}{fme_separation}(x, which = NULL, ...)
 }
 \arguments{
 \item{x}{A fit.}
-\item{which}{One or more of \code{"denoised"}, \code{"error_variance"} and \code{"eigenfunctions"}
-  (the first five); for a regression also \code{"slope"}, \code{"quadratic"} and \code{"fitted"};
+\item{which}{One or more of \code{"denoised"}, \code{"error_variance"}, \code{"reliability"} and
+  \code{"eigenfunctions"} (the first five); for a regression also \code{"slope"}, \code{"quadratic"} and \code{"fitted"};
   for a separation also \code{"eigenvalues"}.}
-\item{level, simultaneous}{Of the slope's band; see \code{\link{confint.fme_lm}}.}
+\item{level, simultaneous}{Of the slope's confidence band; see \code{\link{confint.fme_lm}}.}
+\item{curve}{Which of several curves; by default all.}
 \item{\dots}{Graphical parameters, such as \code{main}, \code{xlab} and \code{ylim}.}
 }
 \value{\code{x}, invisibly.}

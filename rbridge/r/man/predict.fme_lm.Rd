@@ -13,7 +13,8 @@ applied to the result.
 }
 \usage{
 \method{predict}{fme_lm}(object, newdata = NULL, covariates = NULL, type = "response",
-        error_free = FALSE, ...)
+        error_free = FALSE, ..., se.fit = FALSE, interval = "none", level = 0.95,
+        offset = NULL, times = NULL, curve = NULL)
 \method{predict}{fme_separation}(object, newdata = NULL, type = "denoised", ...)
 \method{fitted}{fme_lm}(object, ...)
 \method{fitted}{fme_separation}(object, ...)
@@ -23,21 +24,29 @@ applied to the result.
 }
 \arguments{
 \item{object}{A fit.}
-\item{newdata}{Curves on the grid of the fit, in any form of \link{pyfme-input}; a vector is one
-  curve. Columns without names are taken in the order of the fit's. The default is the curves of
+\item{newdata}{After a formula, a data frame or list with its variables. Otherwise curves, in any
+  form of \link{pyfme-input}; a vector is one curve. They must be on the grid of the fit, or come
+  with their times. Columns without names are taken in the order of the fit's. The default is the curves of
   the fit, where a subject without a response gets no predicted one.}
-\item{covariates}{Those of the new subjects, if the fit has any. Other columns are ignored.}
+\item{covariates, offset}{Those of the new subjects, for a fit without a formula. Other columns are ignored.}
 \item{type}{\code{"response"}, which for a binary response is the probability of the second level;
-  \code{"link"}, its log odds; \code{"class"}, the more probable level; \code{"denoised"}, the
+  \code{"link"}, the linear predictor; \code{"class"}, the more probable level; \code{"denoised"}, the
   predicted true curves; or \code{"scores"}, theirs on the eigenfunctions. The last two use the
-  curves alone.}
+  curves alone. A Cox model has \code{"lp"}, its default, and \code{"risk"}, both against a subject
+  of average curve and covariates; and \code{"survival"}, with a column for each of \code{times}.}
+\item{se.fit, interval, level}{As for \code{\link{predict.lm}}. A \code{"prediction"} interval, of a
+  linear or quadratic model, takes the response's noise to be normal and alike for all.}
+\item{times}{By default those of the fit's events. Beyond its last time the result is \code{NA}.}
+\item{curve}{Which of several curves to denoise.}
 \item{error_free}{\code{TRUE} if the new curves have no measurement error. The slope is then applied
   to them directly.}
 \item{\dots}{Not used.}
 }
 \value{
 A vector, or a matrix with a row for each subject, in the order of the curves. Residuals are
-observed less fitted values, also for a binary response. For a separation, \code{fitted} gives the
+observed less fitted values, also for a binary response; a Cox model has martingale residuals, and
+\code{fitted} gives its linear predictor. With an interval or \code{se.fit} the shapes are those of
+\code{predict.lm}. For a separation, \code{fitted} gives the
 denoised curves and \code{residuals} the estimated error. \code{nobs} counts the subjects with a
 response.
 }

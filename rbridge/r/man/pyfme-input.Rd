@@ -15,16 +15,19 @@
   Smoothing spreads the error along the curve, so give the raw measurements where
   you have them. As \code{newdata} it is evaluated on the grid of the fit.}
 \item{\code{list(Ly = , Lt = )}}{as in fdapace, perhaps with \code{Lid}, is put on the union of its
-  times. Curves must share most of their times.}
+  times if those make a grid. Otherwise each subject keeps its own, and results are given at 101 even
+  points.}
+\item{\code{\link{fme_curves}}}{takes replicates and long tables.}
 }
 The domain is the range of the grid, plus one step if periodic, or (0, 1) if there is no grid. A
 slope is per unit of the domain, so check the domain that \code{print} shows.
 }
 \section{Subjects}{
-The response and the covariates are put in the order of the curves.
+In a formula, the columns of \code{data} go by row; other curves are matched with its row names.
+Without a formula, the response and the covariates are put in the order of the curves.
 \itemize{
 \item If both sides have names, they are matched by name. A name without a match is an error, and
-  so are repeated names, unless both sides have them in the same order.
+  so are repeated names, unless only the curves repeat them, or both sides have them in one order.
 \item If one side has no names, rows go by position. The automatic row names of a data frame are no
   names.
 \item The row numbers that a data frame keeps after subsetting are matched with the same numbers,

@@ -6,7 +6,7 @@
 \alias{print.fme_summary}
 \title{Summarise a fit}
 \description{
-\code{print} shows the sample, the rank, the band, the share of error, R-squared and the warnings.
+\code{print} shows the sample, the rank, the error band, the share of error, R-squared and the warnings.
 \code{summary} adds the intercept, the covariates and the tests of \code{\link{fme_test}}.
 }
 \usage{
@@ -23,8 +23,9 @@
 }
 \value{
 \code{summary} gives a list of class \code{fme_summary}, with \code{r2}, the data frames
-\code{coefficients} (for a scalar response) and \code{tests}, \code{notes} on what was left out, and
-\code{warnings}.
+\code{coefficients} (for a scalar response), \code{hazard_ratios} (of one unit more of each covariate,
+and of each curve throughout) and \code{tests}; and \code{notes}, \code{warnings} and
+\code{diagnostics}.
 }
 \examples{
 summary(fme_separate(fme_gait()$hip, rank = 4, periodic = TRUE))$tests

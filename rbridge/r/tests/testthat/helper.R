@@ -62,3 +62,18 @@ in_new_process <- function(code, input = NULL) {
   if (!file.exists(files[3])) stop(paste(log, collapse = "\n"))
   readRDS(files[3])
 }
+
+# The study as one data frame, with the curves as a matrix column.
+subjects <- data.frame(
+  id = rownames(study$W), y = unname(study$y), age = 20 + (1:120 * 37) %% 50,
+  sex = factor(rep(c("f", "m"), 60))
+)
+subjects$W <- `rownames<-`(study$W, NULL)
+
+# The call is passed on whole, since subset and weights are read in the data.
+quick_formula <- function(formula, data = subjects, ...) {
+  call <- match.call()
+  call[[1]] <- quote(fme_lm)
+  call[c("data", "rank", "bandwidth")] <- list(substitute(data), 3, 0.05)
+  quietly(eval(call, parent.frame()))
+}

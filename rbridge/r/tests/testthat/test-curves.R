@@ -65,8 +65,8 @@ test_that("NA is missing, in curves and in the response", {
   expect_output(print(fit), "Missing values +20.*No response +2 ")
   expect_false(anyNA(predict(fit, type = "denoised")))
   expect_equal(predict(plain_fit, as_lists(W[1, , drop = FALSE])), predict(plain_fit, W)[1])
-  expect_refused(predict(plain_fit, list(Ly = list(1:3), Lt = list(1:3))), "not on the grid")
-  expect_refused(quick_fit(W, method = "completion"), "NA.*method = \"likelihood\"")
+  expect_refused(predict(plain_fit, list(Ly = list(1:3), Lt = list(9:11))), "outside")
+  expect_refused(quick_fit(W, method = "completion"), "missing values.*method = \"likelihood\"")
 })
 
 test_that("Ly and Lt are matched by name, and Lid names the subjects", {
@@ -86,7 +86,7 @@ test_that("what is not a curve is refused, with R's remedy", {
   expect_refused(quick_fit(t(W), unname(y)), "transpose")
   expect_refused(quick_fit(replace(W, 121, Inf)), "column 2\\. .* with NA\\.")
   expect_refused(quick_fit(grid = factor(1:24)), "numeric")
-  expect_refused(quick_fit(y = structure(cbind(y, 1), class = "Surv")), "Survival")
+  expect_refused(quick_fit(y = structure(cbind(y, 1), class = "Surv")), "right-censored")
   expect_refused(quick_fit(response_grid = 1:3), "one value a subject")
   expect_warning(fme_baseline(t(W), W[1, ], rank = 2), "a column", class = "pyfme_warning")
 })

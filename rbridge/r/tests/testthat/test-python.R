@@ -116,7 +116,7 @@ table = pyfme.compare([simex, pyfme.CalibratedRegression(rank=3, bandwidth=0.05)
   table <- fme_compare(fits, cv = 3)
   expect_equal(table$fit, c("simex", "fit 2"))
   expect_same_numbers(table$cv_r2, from_python("table['cv_r2']"))
-  expect_refused(fme_compare(list(fits$simex, plain_fit)), "same curves")
+  expect_refused(fme_compare(list(fits$simex, plain_fit)), "same subjects")
   expect_refused(confint(fits$simex), "fme_bootstrap")
 })
 

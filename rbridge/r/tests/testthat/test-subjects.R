@@ -18,7 +18,7 @@ test_that("names are matched, at fit and at predict", {
 })
 
 test_that("names that do not match are never passed over", {
-  expect_refused(quick_fit(W, y[-1]), "in W but not y: \"s1\"")
+  expect_refused(quick_fit(W, y[-1]), "in the curves but not the response: 's1'")
   expect_refused(quick_fit(W, stats::setNames(y, toupper(names(y)))), "no match")
   twice <- c(1, 1:120)
   expect_refused(quick_fit(W[twice, ], rev(y[twice])), "repeated")
@@ -26,9 +26,9 @@ test_that("names that do not match are never passed over", {
 })
 
 test_that("a part without names needs the others in one order", {
-  expect_refused(quick_fit(W, y[mixed], extra$age), "which order covariates follows")
-  expect_refused(quick_fit(W, y[mixed], numbered(extra)), "which order covariates follows")
-  expect_refused(quick_fit(unname(W), y[mixed], extra), "which order W follows")
+  expect_refused(quick_fit(W, y[mixed], extra$age), "without labels on the covariates")
+  expect_refused(quick_fit(W, y[mixed], numbered(extra)), "without labels on the covariates")
+  expect_refused(quick_fit(unname(W), y[mixed], extra), "without labels on the curves")
   expect_equal(coef(quick_fit(W, unname(y), extra)), coef(adjusted))
 })
 
