@@ -10,12 +10,14 @@ which Fisher scoring does in a few steps. The last term is a weak prior that kee
 definite, so the error covariance is valid by construction.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import lapack
 
 from pyfme._common import Array
+from pyfme.separation.information import Entries, Information
 
 _MAX_STEPS = 60
 # In units of deviance (−2 log likelihood), in which sampling noise is of order 1.
@@ -40,7 +42,7 @@ class FactorModel:
 class FactorFit:
     """`strengths` are all the whitened eigenvalues d, largest first; error alone gives about 1.
 
-    `shortfall` is the fall in deviance that the last step promised.
+    `shortfall` is the fall in deviance that the last step promised, from this `information`.
     """
 
     loadings: Array
@@ -49,6 +51,7 @@ class FactorFit:
     deviance: float
     converged: bool
     shortfall: float
+    information: Information | None
 
 
 class _Point:
@@ -69,48 +72,33 @@ class _Point:
         self.kept = np.maximum(self.strengths[: self.rank], 1 + 1e-6)
         self.directions = self.smooth @ vectors[:, ::-1][:, : self.rank]
         # The trace is taken of what the signal leaves, since d can be 1e10 times larger.
-        self.leftover = np.eye(len(error)) - self.directions @ self.directions.T
-        outside = self.leftover @ self.whitener
+        self.outside = self.whitener - self.directions @ (self.directions.T @ self.whitener)
         self.deviance = n * float(
             2 * (1 - self.prior) * np.log(self.root.diagonal()).sum()
-            + np.vdot(outside @ covariance, outside)
+            + np.vdot(self.outside @ covariance, self.outside)
             + (np.log(self.kept) + self.strengths[: self.rank] / self.kept).sum()
         )
 
-    def scoring_step(
-        self, covariance: Array, rows: Array, columns: Array, damping: float
-    ) -> tuple[Array, float]:
-        """The step in Ψ, and the fall in deviance / n that it promises.
-
-        `damping` shortens the step most where Ψ is nearest to singular.
-        """
+    def gradient(self, covariance: Array) -> Array:
+        """Of deviance / n, in Ψ."""
         signal = self.directions.T @ self.whitener
-        outside, smooth = self.leftover @ self.whitener, self.smooth.T @ self.whitener
-        precision = self.whitener.T @ self.whitener
-        off_signal = outside.T @ outside
-        on_signal = (signal.T / self.kept) @ signal
-        inverse = off_signal + on_signal
-        gradient = inverse - inverse @ covariance @ inverse - self.prior * precision
-        gradient = gradient[rows, columns]
+        self.precision = self.whitener.T @ self.whitener
+        self.off_signal = self.outside.T @ self.outside
+        self.on_signal = (signal.T / self.kept) @ signal
+        inverse = self.off_signal + self.on_signal
+        return inverse - inverse @ covariance @ inverse - self.prior * self.precision
 
+    def information(self, entries: Entries, damping: float) -> Information:
+        """After `gradient`. `damping` shortens a step most where Ψ is nearest to singular."""
         # With Θ profiled out, Ψ is informed by the directions that Θ does not or cannot take.
-        pairs = [(off_signal, off_signal), (precision, (self.prior + damping) * precision)]
-        if len(smooth) < len(precision):
-            pairs.append((on_signal, 2 * (precision - smooth.T @ smooth)))
-        information = np.zeros((len(rows), len(rows)))
-        for first, second in pairs:
-            first_rows, first_columns = first.take(rows, 1), first.take(columns, 1)
-            second_rows, second_columns = second.take(rows, 1), second.take(columns, 1)
-            information += first_rows.take(rows, 0) * second_columns.take(columns, 0)
-            information += first_columns.take(columns, 0) * second_rows.take(rows, 0)
-            information += first_columns.take(rows, 0) * second_rows.take(columns, 0)
-            information += first_rows.take(columns, 0) * second_columns.take(rows, 0)
-        _, change, failed = lapack.dposv(information.T, gradient, overwrite_a=True)
-        if failed:
-            return np.zeros_like(self.error), np.nan
-        step = np.zeros_like(self.error)
-        step[rows, columns] = -2 * change
-        return step + step.T, 2 * float(gradient @ change)
+        firsts = [self.off_signal, self.precision]
+        seconds = [2 * self.off_signal, 2 * (self.prior + damping) * self.precision]
+        if self.smooth.shape[1] < len(self.error):
+            smooth = self.smooth.T @ self.whitener
+            rough = 2 * (self.precision - smooth.T @ smooth)
+            firsts += [self.on_signal, rough]
+            seconds += [rough, self.on_signal]
+        return entries.information(np.array(firsts), np.array(seconds))
 
 
 def fit_factors(
@@ -121,21 +109,39 @@ def fit_factors(
     *,
     to_beat: float = np.inf,
     steps: int | None = None,
+    tolerance: Callable[[float], float] | None = None,
+    information: Information | None = None,
 ) -> FactorFit:
     """Fit `model` to a covariance of `n` curves, from the error covariance `start`.
 
-    The search stops early once its deviance has no prospect of falling below `to_beat`. Given
-    `steps`, it takes that many however small they are, as a jackknife needs.
+    The search stops early once its deviance has no prospect of falling below `to_beat`, or of
+    falling by more than the `tolerance` of that deviance. The `information` of a fit with the same
+    band can show that at little cost. Given `steps`, it takes that many, as a jackknife needs.
     """
-    rows, columns = np.nonzero(np.triu(model.band))
+    entries = Entries(model.band) if information is None else information.entries
     point = _Point(covariance, n, model, _valid_start(start, model.band))
     converged, damping = False, 0.0
-    for _ in range(steps or _MAX_STEPS):
-        step, promised = point.scoring_step(covariance, rows, columns, damping)
+
+    def is_close(promised: float) -> bool:
+        if tolerance is None:
+            return promised < _TOLERANCE and damping < 2 / n
+        return promised < tolerance(point.deviance)
+
+    def is_hopeless(fall: float) -> bool:
+        return point.deviance - fall > to_beat and damping < 0.05
+
+    for turn in range(steps or _MAX_STEPS):
+        gradient = point.gradient(covariance)
+        if information is not None and steps is None:
+            promised = n * information.step(gradient)[1]
+            converged = turn > 0 and is_close(2 * promised)
+            if converged or is_hopeless((4 if turn else 2) * promised):
+                break
+        information = point.information(entries, damping)
+        step, promised = information.step(gradient)
         promised *= n
-        converged = promised < _TOLERANCE and damping < 2 / n
-        hopeless = point.deviance - 4 * promised > to_beat and damping < 0.05
-        if np.isnan(promised) or (steps is None and (converged or hopeless)):
+        converged = is_close(promised)
+        if np.isnan(promised) or (steps is None and (converged or is_hopeless(4 * promised))):
             break
         length = 1.0
         while length > 1e-4:
@@ -150,7 +156,9 @@ def fit_factors(
             break
         damping = min(1.0, 3 * promised / (n * len(covariance)))
     loadings = point.root @ point.directions * np.sqrt(point.kept - 1)
-    return FactorFit(loadings, point.error, point.strengths, point.deviance, converged, promised)
+    return FactorFit(
+        loadings, point.error, point.strengths, point.deviance, converged, promised, information
+    )
 
 
 def _valid_start(error: Array, band: Array) -> Array:

@@ -51,10 +51,6 @@ def separate_by_likelihood(
     if bandwidth is None and chosen_band == 0 and state.correlated_within_bins:
         chosen_band = round(bins.step, 12)
     misfit, beyond_chance = _misfit(selection.fit, moments, state.binned)
-    # Misfit is well below 1 only if the error's covariance is singular, which sets it apart from
-    # the signal so sharply that even small components are sure.
-    trailing = eigenvalues[0] > 20 * eigenvalues[-1] and misfit > 0.8
-    at_limit = selection.band_at_limit or selection.rank_at_limit
     diagnostics = diagnose(
         selection, misfit if beyond_chance else 1.0, seldom_seen_together(sample, bins)
     )
@@ -74,7 +70,6 @@ def separate_by_likelihood(
         n_missing=n_missing,
         converged=selection.fit.converged,
         diagnostics=diagnostics,
-        doubtful=bool(at_limit or beyond_chance or trailing or sample.n < 25),
         tried=selection.tried,
     )
 

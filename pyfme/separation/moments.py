@@ -7,9 +7,7 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.blocks import BLOCK_SIZE
 from pyfme.separation.bins import Bins
-from pyfme.separation.sample import Sample, survey, weigh, weighted_total
-
-__all__ = ["Sample", "survey"]
+from pyfme.separation.sample import Sample, weigh, weighted_total
 
 
 @dataclass(frozen=True)

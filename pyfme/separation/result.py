@@ -104,7 +104,6 @@ class Separation(Signal):
     calibration: Calibration
     explained: Array
     binned: BinnedModel
-    doubtful: bool = False
     for_slope: Calibration | None = None
     tried: Array | None = None
     rank_evidence: RankEvidence | None = None

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import ge
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from pyfme._common import Array
 from pyfme.separation.band import largest_rank
 from pyfme.separation.bins import Bins
 from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
+from pyfme.separation.information import Information
 
 WIDEST_BAND = 0.25
 _HIGHEST_RANK = 12
@@ -23,6 +25,8 @@ _BASIS_SIZES = (8, 10, 12, 15, 19, 24)
 _MOVES = [(0, -1, 0), (0, 0, -1), (0, 0, 1), (0, 0, -2), (0, 1, 0), (1, 0, 0), (-1, 0, 0)]
 _MOVES += [(-1, 1, 0), (1, -1, 0), (1, -1, 1)]
 _LEAPS = [(2, -1, 1), (2, -2, 0), (2, -3, 0)]
+# Where no model fits, the last steps are slow and change little: this share of the misfit may stay.
+_SLACK = 0.1
 
 
 class Choice(NamedTuple):
@@ -63,15 +67,23 @@ class _Search:
         self.sizes = [size for size in _BASIS_SIZES if size <= 0.8 * bins.count] + [bins.count]
         self.bases: dict[int, Array] = {}
         self.fits: dict[Choice, tuple[float, FactorFit]] = {}
+        self.saturated = n * (np.linalg.slogdet(covariance)[1] + bins.count)
+        self.misfits = False
 
     def run(self) -> Selection:
-        best = self._descend(*self._first_guess(0.11))
-        if best.rank > 5 and best.basis_size > 12 and len(self.widths) > 1:
+        best, rough = self._first_guess(0.11)
+        usual = self._adequate(best) - self.saturated
+        self.misfits = best.rank > 5 and rough.deviance - self.saturated > 2 * usual
+        bic = self._bic(best, rough.error)
+        if best.rank > 5 and self.fits[best][1].deviance > self._adequate(best):
             # Many rough components can be an error that reaches further than the first guess.
-            wide, start = self._first_guess(0.2)
-            if wide.rank < best.rank:
-                other = self._descend(wide, start)
-                best = min(best, other, key=lambda choice: self.fits[choice][0])
+            wide, rough = self._first_guess(0.2)
+            if wide.bandwidth > best.bandwidth and self._bic(wide, rough.error, bic) < bic:
+                best = wide
+        while (better := self._better_neighbour(best)) is not None:
+            best = better
+        if self.misfits:
+            self._bic(best, self.fits[best][1].error, slack=_SLACK / 10)
         tried = [(*choice, bic, fit.converged) for choice, (bic, fit) in sorted(self.fits.items())]
         return Selection(
             best,
@@ -90,13 +102,17 @@ class _Search:
             self.bases[size] = self.bins.average(self.bins.smooth_basis(size).T).T
         return FactorModel(choice.rank, self.bands[choice.bandwidth], self.bases[size])
 
-    def _descend(self, best: Choice, start: Array) -> Choice:
-        self._bic(best, start, np.inf)
-        while (better := self._better_neighbour(best)) is not None:
-            best = better
-        return best
+    def _adequate(self, choice: Choice) -> float:
+        """The largest deviance that chance would leave, were this model true."""
+        size = self.bins.count
+        freedom = max(size * (size + 1) // 2 - self._model(choice).n_parameters, 1)
+        return self.saturated + (freedom + 4 * np.sqrt(2 * freedom)) * (1 + size / self.n)
 
-    def _first_guess(self, bandwidth: float) -> tuple[Choice, Array]:
+    def _penalty(self, choice: Choice) -> float:
+        cost = min(np.log(self.n), _PARAMETER_COST) * self._model(choice).n_parameters
+        return cost + _RANK_COST * np.log(self.n) * choice.rank
+
+    def _first_guess(self, bandwidth: float) -> tuple[Choice, FactorFit]:
         """Start from a generous band: a narrow one passes off local error as many components."""
         width = min(self.widths, key=lambda width: abs(width - bandwidth))
         rank = self.rank or min(self._highest_rank(width), 7)
@@ -109,20 +125,41 @@ class _Search:
             strengths = np.maximum(rough.strengths[:rank], 1)
             gains = self.n * (strengths - 1 - np.log(strengths))
             choice = choice._replace(rank=max(1, int(np.sum(gains > 4 * size * np.log(self.n)))))
-        return choice, rough.error
+        return choice, rough
 
-    def _bic(self, choice: Choice, start: Array, to_beat: float) -> float:
-        model = self._model(choice)
-        per_parameter = min(np.log(self.n), _PARAMETER_COST)
-        penalty = per_parameter * model.n_parameters + _RANK_COST * np.log(self.n) * model.rank
-        fit = fit_factors(self.covariance, self.n, model, start, to_beat=to_beat - penalty)
+    def _bic(
+        self,
+        choice: Choice,
+        start: Array,
+        to_beat: float = np.inf,
+        information: Information | None = None,
+        slack: float = _SLACK,
+    ) -> float:
+        penalty, adequate = self._penalty(choice), self._adequate(choice)
+        fit = fit_factors(
+            self.covariance,
+            self.n,
+            self._model(choice),
+            start,
+            to_beat=to_beat - penalty,
+            tolerance=(lambda found: max(2, slack * (found - adequate))) if self.misfits else None,
+            information=information,
+        )
         self.fits[choice] = (fit.deviance + penalty, fit)
         return fit.deviance + penalty
+
+    def _least_deviance(self, choice: Choice) -> float:
+        """No model fits better than one that contains it."""
+        larger = (fit for other, (_, fit) in self.fits.items() if all(map(ge, other, choice)))
+        return max([self.saturated, *(fit.deviance - 2 * fit.shortfall for fit in larger)])
 
     def _better_neighbour(self, best: Choice) -> Choice | None:
         bic, fit = self.fits[best]
         for choice in self._neighbours(best):
-            if choice not in self.fits and self._bic(choice, fit.error, bic) < bic:
+            if choice in self.fits or self._least_deviance(choice) + self._penalty(choice) > bic:
+                continue
+            information = fit.information if choice.bandwidth == best.bandwidth else None
+            if self._bic(choice, fit.error, bic, information) < bic:
                 return choice
         return None
 

@@ -21,6 +21,9 @@ from pyfme.separation.scores import Scores
 _CELLS = 50
 # The components that are kept hold this share of the signal's variance, up to so many.
 _KEPT_SHARE, _MOST_KEPT = 0.995, 15
+# A signal is as likely to end as not where its spectrum falls this many times faster than before.
+# The odds go with this power of the excess.
+_CLIFF, _SHARPNESS = 2.0, 8
 # On a common grid, this model takes over when more than this share of the values is missing.
 _MOSTLY, _ROWS_LOOKED_AT = 0.5, 1000
 
@@ -87,9 +90,7 @@ class SparseTimes(Measurement):
         return functions, Scores(self.unit * values, uncertainty, self.unit**2 * eigenvalues)
 
 
-def _components(
-    model: SparseModel, grid: Grid, rank: int | None = None
-) -> tuple[Array, Array, Array]:
+def _components(model: SparseModel, grid: Grid, rank: int) -> tuple[Array, Array, Array]:
     """Eigenvalues; eigenfunctions; and on the table, the signal's covariance with the scores."""
     root = model.signal_root()
     on_grid = interpolant(table_grid(grid.periodic), root)(grid.unit)
@@ -101,6 +102,22 @@ def _counted(weights: Array | None, n: int) -> Array:
     """Weights that add up to the number of subjects that they are worth."""
     relative = np.ones(n) if weights is None else weights / weights.max()
     return relative * relative.sum() / (relative @ relative)
+
+
+def _cliff(scores: Scores, weights: Array) -> tuple[int, float]:
+    """After how many components the signal may end, and the probability that it does.
+
+    The penalty takes weak components to zero, which looks like an end. So the next eigenvalue is
+    raised by its standard error, that of a variance under the noise of the scores.
+    """
+    spectrum, ends = scores.eigenvalues, np.arange(2, len(scores.eigenvalues))
+    unknown = np.average(np.einsum("nrr->nr", scores.uncertainty), 0, weights) / spectrum
+    noise = np.sqrt(2 / weights.sum()) * unknown / np.maximum(1 - unknown, np.finfo(float).eps)
+    before = (spectrum[ends - 1] / spectrum[0]) ** (1 / (ends - 1))
+    drops = (spectrum[ends] / spectrum[ends - 1] + noise[ends - 1]) / before
+    if not ends.size:
+        return len(spectrum), 0.0
+    return int(ends[drops.argmin()]), float(1 / (1 + (_CLIFF * drops.min()) ** _SHARPNESS))
 
 
 def is_sparse(curves: Curves) -> bool:
@@ -125,15 +142,13 @@ def measure_sparse(curves: Curves, weights: Array | None, settings: Settings) ->
     with one_thread():
         fitted = best_fit(start, list(batches(standard, grid, _CELLS, start.design)), weights)
     model, count = fitted.model, float(seen.counts.mean())
-    eigenvalues, functions, _ = _components(model, grid)
-    enough = 1 + int(np.searchsorted(np.cumsum(eigenvalues), _KEPT_SHARE * eigenvalues.sum()))
-    rank = rank or min(enough, _MOST_KEPT)
+    eigenvalues, functions, _ = _components(model, grid, _MOST_KEPT)
     signal = Signal(
         method="sparse",
         grid=grid,
         mean=centre + unit * model.mean_at(grid.unit),
-        eigenvalues=unit**2 * eigenvalues[:rank],
-        eigenfunctions=functions[:rank],
+        eigenvalues=unit**2 * eigenvalues,
+        eigenfunctions=functions,
         error_variance=unit**2 * model.error_variance(grid.unit),
         bandwidth=model.bandwidth,
         n_curves=len(seen),
@@ -141,4 +156,10 @@ def measure_sparse(curves: Curves, weights: Array | None, settings: Settings) ->
         converged=fitted.converged,
         diagnostics=tuple(cautions(seen[weights > 0], grid, fitted.converged)),
     )
-    return SparseTimes(signal, model, fitted.penalties, centre, unit, count, 0.0)
+    whole = SparseTimes(signal, model, fitted.penalties, centre, unit, count, 0.0)
+    end, finite = _cliff(whole.scores(curves), weights)
+    if finite < 0.5:
+        end, finite = 1 + int(np.sum(eigenvalues.cumsum() < _KEPT_SHARE * eigenvalues.sum())), 0.0
+    kept = slice(rank or end)
+    signal = replace(signal, eigenvalues=signal.eigenvalues[kept], eigenfunctions=functions[kept])
+    return replace(whole, signal=signal, finite=finite)

@@ -1,0 +1,69 @@
+"""Curves with three to ten measurements a subject, at random times, and a known slope."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from pyfme import Curves
+from pyfme._common import Array
+from pyfme.datasets import simulate
+
+# True curves are drawn at the midpoints of so many cells, and are straight between them.
+FINE = (np.arange(400) + 0.5) / 400
+_LAGS = np.abs(FINE[:, None] - FINE)
+FINITE = ("M1", "M2", "M3")
+KERNELS = {
+    "Brownian": np.minimum.outer(FINE, FINE),
+    "Matérn 3/2": (1 + (r := np.sqrt(3) * _LAGS / 0.2)) * np.exp(-r),
+    "Matérn 5/2": (1 + (r := np.sqrt(5) * _LAGS / 0.15) + r**2 / 3) * np.exp(-r),
+    "Gaussian kernel": np.exp(-((_LAGS / 0.12) ** 2) / 2),
+}
+_SLOPES = (
+    np.sin(2 * np.pi * FINE),
+    np.exp(-(((FINE - 0.4) / 0.1) ** 2) / 2),
+    np.exp(-(((FINE - 0.25) / 0.07) ** 2) / 2) - np.exp(-(((FINE - 0.7) / 0.09) ** 2) / 2),
+)
+
+
+@dataclass(frozen=True)
+class Draw:
+    """`linear` is the integral of `coef` times each true curve, and `y` is that with noise."""
+
+    table: pd.DataFrame
+    X: Array
+    coef: Array
+    linear: Array
+    y: Array
+
+    @property
+    def W(self) -> Curves:
+        return Curves.from_long(self.table, domain=(0, 1))
+
+
+@cache
+def _root(signal: str) -> Array:
+    values, vectors = np.linalg.eigh(KERNELS[signal] / KERNELS[signal].diagonal().mean())
+    return vectors * np.sqrt(values.clip(0))
+
+
+def draw(signal: str, band: float, n: int, seed: int) -> Draw:
+    """The error has a standard deviation of 0.5, and is a moving average of length `band`."""
+    random = np.random.default_rng([seed, n, *signal.encode()])
+    if signal in KERNELS:
+        root, coef = _root(signal), _SLOPES[seed % len(_SLOPES)]
+        X, noise = random.normal(size=(n, len(FINE))) @ root.T, 0.5
+        coef = coef * len(FINE) / np.linalg.norm(coef @ root)
+    else:
+        data = simulate(signal, n, len(FINE), error="none", random_state=random.integers(2**31))
+        X, coef, noise = data.X.values, data.coef, 1.0
+    times = np.sort(random.uniform(size=(n, 10)))
+    lags = np.abs(times[:, :, None] - times[:, None, :])
+    root = np.linalg.cholesky(np.maximum(1 - lags / band, 0) if band else np.eye(10))
+    values = np.array([np.interp(t, FINE, x) for t, x in zip(times, X, strict=True)])
+    values += 0.5 * (root @ random.normal(size=(n, 10, 1)))[..., 0]
+    kept = random.permuted(np.arange(10) < random.integers(3, 11, (n, 1)), axis=1)
+    table = pd.DataFrame({"subject": kept.nonzero()[0], "time": times[kept], "value": values[kept]})
+    linear = X @ coef / len(FINE)
+    return Draw(table, X, coef, linear, linear + noise * random.normal(size=n))
