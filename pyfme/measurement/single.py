@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from pyfme._common import Array, one_thread, require_memory
 from pyfme.curves.container import Curves
 from pyfme.measurement.base import Measurement, Refit
@@ -14,6 +16,13 @@ from pyfme.separation.result import Separation
 from pyfme.separation.sample import Sample, survey
 from pyfme.separation.scores import Scores, calibrated_scores, slope_scores
 from pyfme.separation.significance import rank_test, uncorrelated_error_test
+
+# A signal is as likely to end as not where its spectrum falls three times as fast as before, after
+# a component with at least this share of the first's variance. The odds go with this power.
+_CLIFF, _MAJOR, _SHARPNESS = 0.33, 0.04, 8
+# The search finds a component that exceeds the error along it by about this over √n.
+_DETECTABLE = 20.0
+_USUAL_FALL = 0.2
 
 
 @dataclass(frozen=True)
@@ -36,6 +45,21 @@ class SingleSample(Measurement):
 
     def refitter(self, curves: Curves, weights: Array | None) -> Refit:
         return refitter(self.signal, curves.values, weights)
+
+    @property
+    def finite_rank(self) -> float:
+        """From the sharpest cliff in the spectrum, against how fast it fell until there.
+
+        After the last component, the next is taken to be as large as could have been missed.
+        """
+        spectrum, unknown = self.signal.eigenvalues, self.signal.calibration.uncertainty[-1, -1]
+        hidden = _DETECTABLE / np.sqrt(self.signal.n_curves) * unknown
+        hidden /= max(1 - unknown / spectrum[-1], np.finfo(float).eps)
+        falls = np.append(spectrum[1:], hidden) / spectrum
+        before = (spectrum / spectrum[0]) ** (1 / np.maximum(np.arange(len(spectrum)), 1))
+        drops = (falls / before)[1:][spectrum[1:] > _MAJOR * spectrum[0]]
+        drop = drops.min(initial=np.inf) if len(spectrum) > 1 else falls[0] / _USUAL_FALL
+        return float(1 / (1 + min(drop / _CLIFF, 1e3) ** _SHARPNESS))
 
     def held(self, settings: Settings) -> Settings:
         return replace(settings, rank=self.signal.rank, bandwidth=self.signal.binned.bandwidth)

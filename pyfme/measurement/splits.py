@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import softmax
 
 from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
@@ -16,12 +17,25 @@ from pyfme.curves.container import Curves
 from pyfme.measurement.base import Measurement
 from pyfme.measurement.measured import Measured
 from pyfme.measurement.single import SingleSample
+from pyfme.separation.moments import covariance_times
 from pyfme.separation.principal import principal_components
-from pyfme.separation.result import Signal
+from pyfme.separation.result import Separation, Signal
+from pyfme.separation.sample import Sample
 from pyfme.separation.scores import Scores
 
-_SMOOTH_FUNCTIONS = 36
-_SHARES = (1 / 3, 2 / 3, 1.0)
+_SMOOTH_FUNCTIONS = 24
+# The shares ρ of the "error" that go back to the signal, within its span and beyond it.
+_RETURNED = np.array([(0, 0.65), (0.25, 0.65), (0.5, 0.75), (0.75, 0.9), (1, 1)])
+# A trailing signal alone leaves a correlated "error" of up to this share of the variance. Beyond
+# it, the prior's mean of 1 − ρ grows at this rate, and it has this standard deviation.
+_TRAILING_SHARE, _GROWTH, _SPREAD = 0.17, 3.0, 0.2
+# However clear the cliff in the spectrum, the response can still show that the signal goes on.
+_LEAST_DOUBT = 1e-4
+# Removing white noise shrinks no direction by more than this.
+_LEAST_KEPT = 0.1
+# A large sample gets fewer functions, and finds them from some of its rows.
+_MOST_SCORES, _FEWEST_FURTHER = 2**21, 6
+_LOOKED_AT, _FEWEST_LOOKED_AT = 2**20, 1000
 
 
 @dataclass(frozen=True)
@@ -30,7 +44,8 @@ class Split:
 
     With `in_span`, the slope lies in the span of the signal's eigenfunctions. Without a `turn`,
     the scores are the measurement's own. Otherwise they are the curves' summaries times `turn`,
-    (c, p), and the first r have these `eigenvalues` and this `uncertainty`, (r, r).
+    (c, p), and the first r have these `eigenvalues` and this `uncertainty`, (r, r). A split
+    `for_prediction` is the curves as they were seen, and has no part in the slope.
     """
 
     weight: float
@@ -38,6 +53,7 @@ class Split:
     turn: Array | None = None
     eigenvalues: Array | None = None
     uncertainty: Array | None = None
+    for_prediction: bool = False
 
 
 @dataclass(frozen=True)
@@ -101,32 +117,49 @@ def splits_of(measured: Measured, slope_prior: str) -> Splits:
         return IN_SPAN
     open_rank = slope_prior == "auto" or measured.settings.rank is None
     if isinstance(measurement, SingleSample) and open_rank:
-        finite, splits = _trailing(measurement, measured)
+        splits = _trailing(measurement.sample(measured.fitted_curves(), measured.weights), measured)
     else:
-        finite = measurement.finite_rank
         splits = Splits((Split(1.0),), extended(signal.eigenfunctions, signal))
-    finite *= slope_prior == "auto"
+    finite = min(measurement.finite_rank, 1 - _LEAST_DOUBT) * (slope_prior == "auto")
     members = [replace(each, weight=each.weight * (1 - finite)) for each in splits.members]
-    members = [Split(finite, in_span=True), *members]
-    return replace(splits, members=tuple(each for each in members if each.weight > 0))
+    return replace(splits, members=(*[Split(finite, in_span=True)] * (finite > 0), *members))
 
 
-def _trailing(measurement: SingleSample, measured: Measured) -> tuple[float, Splits]:
-    """The probability of finite rank, and the splits for a signal that trails off."""
-    signal = measurement.signal
-    rank, calibration = signal.rank, signal.calibration
-    spectrum, components = principal_components(
-        measurement.sample(measured.fitted_curves(), measured.weights)
-    )
-    drop = spectrum[rank] / spectrum[rank - 1] if len(spectrum) > rank else 0.0
-    finite = min((rank > 1) / (1 + (2.5 * drop) ** 6), 1 - 1e-6)
-    functions = extended(signal.eigenfunctions, signal, components)
-    summary = np.hstack([(functions * signal.grid.weights).T, calibration.weights])
+def _trailing(sample: Sample, measured: Measured) -> Splits:
+    """The splits for a signal that trails off: X̂ + ρ (W̃ − X̂), where W̃ lacks W's white noise."""
+    signal = measured.signal
+    assert isinstance(signal, Separation)
+    rank, weights, room = signal.rank, signal.grid.weights, _MOST_SCORES // len(sample)
+    some = sample.take(sample.spread_rows(_LOOKED_AT, _FEWEST_LOOKED_AT))
+    components = principal_components(some, max(room - rank - _SMOOTH_FUNCTIONS, _FEWEST_FURTHER))
+    functions = extended(signal.eigenfunctions, signal, components[1])
+    size, projection = len(functions), (functions * weights).T
+    covariance = projection.T @ covariance_times(some, projection)
+    floor = _white_floor(some)
+    sizes, axes = np.linalg.eigh(covariance)
+    kept = np.maximum(1 - floor / np.maximum(sizes, np.finfo(float).tiny), _LEAST_KEPT)
+    cleaned = (axes * kept) @ axes.T
+
+    total = weights @ signal.error_variance + signal.eigenvalues.sum()
+    correlated = signal.error_share - floor * len(weights) / total
+    expected = np.clip(_GROWTH * (correlated - _TRAILING_SHARE), -0.5, 1)
+    prior = softmax(-(((1 - _RETURNED[:, 0] - expected) / _SPREAD) ** 2) / 2)
     members = []
-    for share in _SHARES:
-        pull = share * (1 - min(1.0, 2 * signal.error_share))
-        kept = np.where(np.arange(len(functions)) < rank, pull, share)
-        turn = np.vstack([np.diag(kept), (1 - pull) * np.eye(rank, len(functions))])
-        uncertainty = (1 - pull) * calibration.uncertainty
-        members.append(Split(1 / len(_SHARES), False, turn, signal.eigenvalues, uncertainty))
-    return finite, Splits(tuple(members), functions, summary)
+    for weight, (within, beyond) in zip(prior, _RETURNED, strict=True):
+        shares = np.where(np.arange(size) < rank, within, beyond)
+        turn = np.vstack([cleaned * shares, (1 - within) * np.eye(rank, size)])
+        white = np.diag(signal.eigenvalues * floor / (signal.eigenvalues + floor))
+        uncertainty = (1 - within) * signal.calibration.uncertainty + within * white
+        members.append(Split(float(weight), False, turn, signal.eigenvalues, uncertainty))
+    as_seen = Split(1.0, False, np.eye(size + rank, size), signal.eigenvalues, white, True)
+    summary = np.hstack([projection, signal.calibration.weights])
+    return Splits((*members, as_seen), functions, summary)
+
+
+def _white_floor(sample: Sample) -> float:
+    """The variance along a function of norm 1 that only noise has: one of the fastest cosines."""
+    size = len(sample.grid)
+    order = np.unique(np.linspace(2 * size // 3, size - 1, _SMOOTH_FUNCTIONS).astype(int))
+    cosines = np.cos(np.pi * np.outer(np.arange(size) + 0.5, order) / size) * np.sqrt(2 / size)
+    cosines *= np.sqrt(sample.grid.weights)[:, None]
+    return float(np.vdot(cosines, covariance_times(sample, cosines)) / len(order))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import softmax
 
 from pyfme._common import Array
-from pyfme.measurement.splits import Splits
+from pyfme.measurement.splits import Split, Splits
 
 # A reading with less weight than this, in every use, is dropped.
 _NEGLIGIBLE = 1e-4
@@ -27,26 +27,33 @@ def choices(splits: Sequence[Splits]) -> dict[tuple[int, ...], float]:
     others = [{p: x.weight for p, x in enumerate(own.members) if not x.in_span} for own in splits]
     found: dict[tuple[int, ...], float] = {}
     for kinds in product(*([x for x in pair if x] for pair in zip(finite, others, strict=True))):
-        weight, longest = float(np.prod([sum(x.values()) for x in kinds])), max(kinds, key=len)
+        stepping = [list(own.values()) for own in kinds if len(own) > 1] or [[1.0]]
+        weight = np.prod([next(iter(own.values())) for own in kinds if len(own) == 1])
+        # A split for prediction comes last, and weighs as much as all that it stands in for.
+        masses = np.array(stepping)[:, -1:]
+        weight *= masses.prod()
         if weight < _UNLIKELY and len(splits) > 1 and list(kinds) != others:
             continue
-        for step, share in enumerate(longest.values()):
-            choice = tuple(list(own)[step * len(own) // len(longest)] for own in kinds)
-            found[choice] = weight * share / sum(longest.values())
+        for step, share in enumerate(np.mean(stepping / masses, axis=0)):
+            found[tuple(list(own)[min(step, len(own) - 1)] for own in kinds)] = weight * share
     return found
 
 
-def weigh(prior: Array, evidence: Array, outcome: Array, kinds: list[tuple[bool, ...]]) -> Array:
+def weigh(prior: Array, evidence: Array, outcome: Array, chosen: list[list[Split]]) -> Array:
     """(readings, 3) weights in the slope, in predictions and in confidence bands.
 
-    `evidence` is (readings, m). `kinds` says which curves of each reading have finite rank. The
-    response says little of how a trailing signal is split, as that mostly rescales the slope, and
-    no sample removes that doubt. So within a kind, confidence bands keep the prior weights.
+    `evidence` is (readings, m), and `chosen` has each reading's splits. The response says little of
+    how a trailing signal is split, as that mostly rescales the slope, and no sample removes that
+    doubt. So among such readings, confidence bands keep the prior weights.
     """
     variances = outcome.var(axis=0)[: evidence.shape[1]]
     large = variances >= min(_MINOR_COMPONENT * variances.sum(), variances.max())
-    posterior = softmax(np.log(prior) + evidence[:, large].sum(axis=1))
+    log_weights = np.log(prior) + evidence[:, large].sum(axis=1)
+    corrected = np.array([not any(x.for_prediction for x in own) for own in chosen])
+    kinds = [[x.in_span for x in own] for own in chosen]
     alike = np.array([[kind == other for other in kinds] for kind in kinds])
-    weights = np.column_stack([posterior, posterior, prior * (alike @ posterior) / (alike @ prior)])
+    slope, prior = softmax(np.where(corrected, log_weights, -np.inf)), prior * corrected
+    band = prior * (alike @ slope) / (alike @ prior)
+    weights = np.column_stack([slope, softmax(log_weights), band])
     weights[weights < _NEGLIGIBLE] = 0
     return weights / weights.sum(axis=0)

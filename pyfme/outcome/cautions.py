@@ -20,7 +20,7 @@ from pyfme.separation.scores import Scores
 _FLAT = 1e-3
 # A log Bayes factor of 1000 to 1, and a rise in R² that a better calibration alone hardly gives.
 _DECISIVE, _LARGE_GAIN = 7.0, 0.03
-_MOST_CHECKED = 2000
+_MOST_CHECKED, _RICH = 2000, 20
 
 
 def about(curve: str, found: Diagnostic) -> Diagnostic:
@@ -75,7 +75,7 @@ def error_predicts(model: Model, own: Mapping[str, Scores], design: Design) -> I
     curves = measured.fitted_curves()
     design = design.take(np.arange(0, len(design), 1 + len(design) // _MOST_CHECKED))
     sample = measured.measurement.sample(curves[design.rows])
-    eigenvalues, functions = principal_components(sample)
+    eigenvalues, functions = principal_components(sample, min(_RICH, len(design) // 2))
     centre, summary = sample.centre, (functions * curves.weights).T
     values = stack_blocks(lambda block: centre(block) @ summary, sample.values)
     rich = Scores(values, np.zeros((1, len(eigenvalues), len(eigenvalues))), eigenvalues)

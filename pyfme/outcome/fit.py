@@ -16,7 +16,7 @@ from pyfme.messages import Diagnostic
 from pyfme.outcome.coefficients import Surface, Term, combination, surfaces
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Family
-from pyfme.outcome.priors import Prior, smooth_priors, span_priors
+from pyfme.outcome.priors import Prior, prediction_priors, smooth_priors, span_priors
 from pyfme.outcome.regression import Slope
 from pyfme.separation.result import Signal
 from pyfme.separation.scores import Scores, exact_scores
@@ -127,6 +127,8 @@ class Model:
             if not split.in_span and id(own) not in known:
                 known[id(own)] = smooth_priors(own, x.signal.grid)
             priors = span_priors(scores.eigenvalues) if split.in_span else known[id(own)]
+            if split.for_prediction:
+                priors = prediction_priors(priors, scores.values)
             found.append(self.family.priors(priors, scores.eigenvalues, split.in_span))
         return found
 
@@ -221,4 +223,5 @@ def estimates(model: Model, origin: Origin, readings: tuple[Reading, ...]) -> di
             surfaces(x.slope.coefficients[None], model.functions(x.choice), model.signals, origin),
         )
         for x in readings
+        if x.weight
     )

@@ -161,7 +161,7 @@ def solve(model: Model, scorer: Scorer, design: Design) -> dict[Reading, Solutio
         np.array(list(prior.values())),
         np.array([solution.log_evidence for _, solution in found]),
         design.outcome,
-        [tuple(split.in_span for *_, split in model.chosen(choice)) for choice in prior],
+        [[split for *_, split in model.chosen(choice)] for choice in prior],
     )
     return {
         Reading(choice, slope, *own.tolist()): solution

@@ -11,8 +11,14 @@ from pyfme.separation.bins import Bins
 # The slope may stop before any component with less than this share of the first's variance.
 _WEAK = 0.05
 POWERS = (0.0, 0.5, 1.0)
-# Ranges of the Matérn priors, as fractions of the domain.
-_LENGTHS = (0.05, 0.1, 0.2, 0.4)
+# Smooth priors with their log weights: cubic splines, by the variance of their bends over that of
+# a line; then squared-exponential and Matérn 5/2 processes, by their range as a share of the domain.
+_SPLINES = ((0.001, 0.0), (0.07, -0.5))
+_GAUSSIAN = ((0.25, 0.0), (0.15, 0.0))
+_MATERN = ((0.25, -0.5), (0.1, -1.5), (0.04, -4.0))
+_WHITE = -6.0
+_SMALLEST = 1e-8
+_TILTS = (1.0,)
 _NODES = 128
 
 
@@ -37,17 +43,30 @@ def span_priors(eigenvalues: Array) -> list[Prior]:
 
 
 def smooth_priors(functions: Array, grid: Grid) -> list[Prior]:
-    """On the coordinates of `functions`: Matérn processes, and white noise for sharp features."""
+    """On the coordinates of `functions`, from the smoothest to white noise."""
     bins = Bins(grid, min(len(grid), _NODES))
-    to_nodes = bins.total(functions * grid.weights)
-    distance = np.abs(bins.centres[:, None] - bins.centres)
-    if grid.periodic:
-        distance = np.sin(np.pi * distance) / np.pi
-    priors = [Prior(np.eye(len(functions)))]
-    for length in _LENGTHS:
-        reach = np.sqrt(5) * distance / length
-        kernel = (1 + reach + reach**2 / 3) * np.exp(-reach)
+    to_nodes, turn = bins.total(functions * grid.weights), 2 * np.pi * bins.centres
+    places = np.array([np.cos(turn), np.sin(turn)] if grid.periodic else [turn]).T / (2 * np.pi)
+    distance = np.linalg.norm(places[:, None] - places, axis=2)
+    lines = np.linalg.qr(np.column_stack([np.ones(len(places)), places]))[0]
+    bent = np.eye(len(places)) - lines @ lines.T
+    spline = bent @ distance**3 @ bent
+    spline /= max(np.trace(spline), np.finfo(float).tiny)
+    kernels = [(lines @ lines.T + share * spline, weight) for share, weight in _SPLINES]
+    kernels += [(np.exp(-((distance / span) ** 2) / 2), weight) for span, weight in _GAUSSIAN]
+    for span, weight in _MATERN:
+        reach = np.sqrt(5) * distance / span
+        kernels.append(((1 + reach + reach**2 / 3) * np.exp(-reach), weight))
+    priors = []
+    for kernel, weight in kernels:
         sizes, axes = np.linalg.eigh(to_nodes @ kernel @ to_nodes.T)
-        kept = sizes > 1e-5 * sizes[-1]
-        priors.append(Prior(axes[:, kept] * np.sqrt(sizes[kept])))
-    return priors
+        kept = sizes > _SMALLEST * sizes[-1]
+        priors.append(Prior(axes[:, kept] * np.sqrt(sizes[kept]), weight))
+    return [*priors, Prior(np.eye(len(functions)), _WHITE)]
+
+
+def prediction_priors(smooth: list[Prior], scores: Array) -> list[Prior]:
+    """With no leaning to smoothness, as spectra want; and with a leaning to large components."""
+    sizes, axes = np.linalg.eigh(np.atleast_2d(np.cov(scores[:: 1 + len(scores) // 4000].T)))
+    sizes = np.maximum(sizes / sizes[-1], 1e-12)
+    return [Prior(each.root) for each in smooth] + [Prior(axes * sizes ** (x / 2)) for x in _TILTS]

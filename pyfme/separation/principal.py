@@ -8,15 +8,15 @@ from pyfme.separation.moments import covariance_matrix, covariance_times
 from pyfme.separation.result import fixed_signs
 from pyfme.separation.sample import Sample
 
-_MOST_COMPONENTS = 20
+_MOST_COMPONENTS = 60
 # Up to this many curves or points, the components are computed exactly.
 _EXACT_SIZE = 300
 
 
-def principal_components(sample: Sample) -> tuple[Array, Array]:
+def principal_components(sample: Sample, most: int) -> tuple[Array, Array]:
     """Leading eigenvalues (k,) and eigenfunctions (k, L) of the curves as observed."""
     n, size = len(sample), len(sample.grid)
-    count = max(1, min(_MOST_COMPONENTS, size, (n - 1) // 2))
+    count = max(1, min(most, _MOST_COMPONENTS, size, n - 1))
     root = np.sqrt(sample.grid.weights)[:, None]
     if size <= min(n, _EXACT_SIZE):
         covariance = root * covariance_matrix(sample) * root.T

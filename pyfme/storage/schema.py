@@ -74,7 +74,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
         Measured,
         "measurement settings template curves fingerprint weights clusters diagnostics",
     ),
-    "Split": (Split, "weight in_span turn eigenvalues uncertainty"),
+    "Split": (Split, "weight in_span turn eigenvalues uncertainty for_prediction"),
     "Splits": (Splits, "members functions summary"),
     "Gaussian": (Gaussian, ""),
     "Quadratic": (Quadratic, ""),
