@@ -48,7 +48,8 @@ SLOPES = {
 OTHER_SIGNALS = {
     "Ornstein–Uhlenbeck": _matern(_LAGS / 0.3, 1),
     "fractional Brownian": (GRID[:, None] ** 0.6 + GRID**0.6 - _LAGS**0.6) / 2,
-    "non-stationary": np.outer(0.4 + GRID, 0.4 + GRID) * _matern(abs(GRID[:, None] ** 2 - GRID**2) / 0.2),
+    "non-stationary": np.outer(0.4 + GRID, 0.4 + GRID)
+    * _matern(abs(GRID[:, None] ** 2 - GRID**2) / 0.2),
     "cosine series": _COSINES.T / np.arange(1, 41) ** 2 @ _COSINES,
     "Brownian bridge": _EARLIER - np.outer(GRID, GRID),
 }
@@ -116,7 +117,9 @@ class Design:
     n: int = 100
 
     def draw(self, seed: int) -> Draw:
-        random = np.random.default_rng([seed, self.n, *f"{self.signal}{self.error}{self.slope}".encode()])
+        random = np.random.default_rng(
+            [seed, self.n, *f"{self.signal}{self.error}{self.slope}".encode()]
+        )
         signal = (SIGNALS | OTHER_SIGNALS)[self.signal]
         signal, error = signal / signal.diagonal().mean(), (ERRORS | OTHER_ERRORS)[self.error]
         coef = (SLOPES | OTHER_SLOPES)[self.slope]

@@ -57,7 +57,6 @@ def joint_priors(priors: Sequence[list[Prior]], parts: Sequence[Scores]) -> list
             block[place] = prior.root / np.sqrt(np.vdot(prior.root, covariance @ prior.root))
         weight = float(np.mean([prior.log_weight for prior in chosen]))
         for own in np.sqrt(scales):
-            found.append(
-                Prior(np.hstack([a * b for a, b in zip(own, blocks, strict=True)]), weight)
-            )
+            root = np.hstack([a * b for a, b in zip(own, blocks, strict=True)])
+            found.append(Prior(root, weight, any(prior.cautious for prior in chosen)))
     return found

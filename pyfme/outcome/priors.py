@@ -15,19 +15,25 @@ POWERS = (0.0, 0.5, 1.0)
 # a line; then squared-exponential and Matérn 5/2 processes, by their range as a share of the domain.
 _SPLINES = ((0.001, 0.0), (0.07, -0.5))
 _GAUSSIAN = ((0.25, 0.0), (0.15, 0.0))
-_MATERN = ((0.25, -0.5), (0.1, -1.5), (0.04, -4.0))
+_MATERN = ((0.25, -0.5), (0.04, -4.0))
 _WHITE = -6.0
+# The Matérn prior that confidence bands assume. The evidence favours smoother ones wherever the
+# data cannot see detail, which does not show that the slope has none.
+_CAUTIOUS = (0.1, -1.5)
 _SMALLEST = 1e-8
-_TILTS = (1.0,)
 _NODES = 128
 
 
 @dataclass(frozen=True)
 class Prior:
-    """Coefficients are `root @ z` times a scale, with `root` (p, q) and z standard normal."""
+    """Coefficients are `root @ z` times a scale, with `root` (p, q) and z standard normal.
+
+    If any prior is `cautious`, the error of shrinking is judged by those alone.
+    """
 
     root: Array
     log_weight: float = 0.0
+    cautious: bool = False
 
 
 def span_shapes(eigenvalues: Array) -> Array:
@@ -43,7 +49,7 @@ def span_priors(eigenvalues: Array) -> list[Prior]:
 
 
 def smooth_priors(functions: Array, grid: Grid) -> list[Prior]:
-    """On the coordinates of `functions`, from the smoothest to white noise."""
+    """On the coordinates of `functions`: the cautious one, then from the smoothest to white."""
     bins = Bins(grid, min(len(grid), _NODES))
     to_nodes, turn = bins.total(functions * grid.weights), 2 * np.pi * bins.centres
     places = np.array([np.cos(turn), np.sin(turn)] if grid.periodic else [turn]).T / (2 * np.pi)
@@ -52,21 +58,25 @@ def smooth_priors(functions: Array, grid: Grid) -> list[Prior]:
     bent = np.eye(len(places)) - lines @ lines.T
     spline = bent @ distance**3 @ bent
     spline /= max(np.trace(spline), np.finfo(float).tiny)
-    kernels = [(lines @ lines.T + share * spline, weight) for share, weight in _SPLINES]
+    kernels = [(_matern(distance / _CAUTIOUS[0]), _CAUTIOUS[1])]
+    kernels += [(lines @ lines.T + share * spline, weight) for share, weight in _SPLINES]
     kernels += [(np.exp(-((distance / span) ** 2) / 2), weight) for span, weight in _GAUSSIAN]
-    for span, weight in _MATERN:
-        reach = np.sqrt(5) * distance / span
-        kernels.append(((1 + reach + reach**2 / 3) * np.exp(-reach), weight))
-    priors = []
+    kernels += [(_matern(distance / span), weight) for span, weight in _MATERN]
+    priors: list[Prior] = []
     for kernel, weight in kernels:
         sizes, axes = np.linalg.eigh(to_nodes @ kernel @ to_nodes.T)
         kept = sizes > _SMALLEST * sizes[-1]
-        priors.append(Prior(axes[:, kept] * np.sqrt(sizes[kept]), weight))
+        priors.append(Prior(axes[:, kept] * np.sqrt(sizes[kept]), weight, cautious=not priors))
     return [*priors, Prior(np.eye(len(functions)), _WHITE)]
+
+
+def _matern(distance: Array) -> Array:
+    reach = np.sqrt(5) * distance
+    return (1 + reach + reach**2 / 3) * np.exp(-reach)
 
 
 def prediction_priors(smooth: list[Prior], scores: Array) -> list[Prior]:
     """With no leaning to smoothness, as spectra want; and with a leaning to large components."""
     sizes, axes = np.linalg.eigh(np.atleast_2d(np.cov(scores[:: 1 + len(scores) // 4000].T)))
     sizes = np.maximum(sizes / sizes[-1], 1e-12)
-    return [Prior(each.root) for each in smooth] + [Prior(axes * sizes ** (x / 2)) for x in _TILTS]
+    return [Prior(each.root) for each in smooth] + [Prior(axes * np.sqrt(sizes))]

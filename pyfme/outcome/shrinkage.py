@@ -32,7 +32,8 @@ class Posterior:
     """For k coefficients, m response columns, S shapes of q directions, and G strengths.
 
     `directions` is (S, k, q), `spectrum` (S, q) and `projections` (S, q, m). `gains` is (S, G, q).
-    The posterior `weights` and the residual variances, `noise`, are (S, G, m).
+    The posterior `weights`, those that confidence bands use, and the residual variances, `noise`,
+    are (S, G, m).
     """
 
     directions: Array
@@ -40,6 +41,7 @@ class Posterior:
     projections: Array
     gains: Array
     weights: Array
+    band_weights: Array
     noise: Array
     log_evidence: Array
 
@@ -64,7 +66,7 @@ class Posterior:
     def bias(self) -> Array:
         """(m, k, k): the covariance that the prior expects of the error that shrinking makes."""
         unlearnt = self.gains * np.maximum(1 - self.gains * self.spectrum[:, None, :], 0)
-        return self._assembled(unlearnt.swapaxes(1, 2) @ (self.weights * self.noise))
+        return self._assembled(unlearnt.swapaxes(1, 2) @ (self.band_weights * self.noise))
 
     def doubt(self) -> Array:
         """(m, k, k): the spread of the posterior means over the priors."""
@@ -73,7 +75,7 @@ class Posterior:
             each = (self.gains * self.projections[:, None, :, column]) @ self.directions.swapaxes(
                 1, 2
             )
-            each = ((each - mean) * np.sqrt(self.weights[:, :, column, None])).reshape(
+            each = ((each - mean) * np.sqrt(self.band_weights[:, :, column, None])).reshape(
                 -1, len(mean)
             )
             found.append(each.T @ each)
@@ -91,7 +93,9 @@ def unshrunk(gram: Array, moment: Array) -> Posterior:
     directions, sizes, ones = (scale * axes)[None, :, kept], sizes[kept], np.ones((1, 1, columns))
     projections = directions.swapaxes(1, 2) @ moment
     gains = 1 / sizes[None, None]
-    return Posterior(directions, sizes[None], projections, gains, ones, 0 * ones, np.zeros(columns))
+    return Posterior(
+        directions, sizes[None], projections, gains, ones, ones, 0 * ones, np.zeros(columns)
+    )
 
 
 def shrink(
@@ -126,11 +130,19 @@ def shrink(
     shapes -= np.logaddexp.reduce(shapes)
     log_prior = shapes[:, None] + _LOG_PRIOR[usable]
     log_weights = fit + (log_prior - np.log(stretch).sum(axis=2) / 2)[:, :, None]
+    weights, evidence = _normalised(log_weights)
+    cautious = weights
+    if (marked := np.array([prior.cautious for prior in priors])).any():
+        cautious = _normalised(np.where(marked[:, None, None], log_weights, -np.inf))[0]
+    return Posterior(directions, spectrum, projections, gains, weights, cautious, noise, evidence)
+
+
+def _normalised(log_weights: Array) -> tuple[Array, Array]:
+    """The weights, (S, G, m), and the logarithm of what they added up to, (m,)."""
     peak = log_weights.max(axis=(0, 1))
     weights = np.exp(log_weights - peak)
     mass = weights.sum(axis=(0, 1))
-    evidence = peak + np.log(mass)
-    return Posterior(directions, spectrum, projections, gains, weights / mass, noise, evidence)
+    return weights / mass, peak + np.log(mass)
 
 
 def _diagonalised(gram: Array, priors: list[Prior]) -> tuple[Array, Array]:
