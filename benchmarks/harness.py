@@ -37,6 +37,17 @@ def quietly(function: Callable[..., Any], task: tuple[Any, ...]) -> Any:
         return function(*task)
 
 
+def coverage(model: Any, truth: Any, **which: Any) -> dict[str, float]:
+    """Whether the 95% confidence bands hold the truth, and their mean widths."""
+    row = {}
+    for name, simultaneous in (("pointwise", False), ("simultaneous", True)):
+        lower, upper = model.conf_band(simultaneous=simultaneous, **which)
+        inside = (lower <= truth) & (truth <= upper)
+        row[name] = float(inside.all() if simultaneous else inside.mean())
+        row[f"{name} width"] = float(np.mean(upper - lower))
+    return row
+
+
 def geometric_mean(values: Any) -> float:
     return float(np.exp(np.mean(np.log(values))))
 

@@ -39,12 +39,7 @@ def coverage(response: str, method: str, model: str, error: str, n: int, seed: i
     given = {"rank": data.rank, "bandwidth": 0.05} if method == "completion" else {}
     fit = _ESTIMATORS[response](method, **given).fit(values, data.y)
     term = "quadratic_coef" if response == "quadratic" else "coef"
-    truth, row = getattr(data, term), {}
-    for name, simultaneous in (("pointwise", False), ("simultaneous", True)):
-        lower, upper = fit.conf_band(simultaneous=simultaneous, term=term)
-        inside = (lower <= truth) & (truth <= upper)
-        row[name] = float(inside.all() if simultaneous else inside.mean())
-        row[f"{name} width"] = np.mean(upper - lower)
+    row = harness.coverage(fit, getattr(data, term), term=term)
     return [{"response": response, "method": method, "model": model, "error": error, "n": n, **row}]
 
 

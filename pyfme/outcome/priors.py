@@ -12,7 +12,7 @@ from pyfme.separation.bins import Bins
 _WEAK = 0.05
 POWERS = (0.0, 0.5, 1.0)
 # Smooth priors with their log weights: cubic splines, by the variance of their bends over that of
-# a line; then squared-exponential and Matérn 5/2 processes, by their range as a share of the domain.
+# a line; then squared-exponential and Matérn 5/2 processes, by their range on a domain of 1.
 _SPLINES = ((0.001, 0.0), (0.07, -0.5))
 _GAUSSIAN = ((0.25, 0.0), (0.15, 0.0))
 _MATERN = ((0.25, -0.5), (0.04, -4.0))

@@ -1,0 +1,59 @@
+"""What a user would run instead: R's own packages, each at its best."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pyfme._common import Array
+from rbridge._installation import package_version, rpy2_starts, rscript
+from rbridge._session import call
+
+_PFR = """function(W, y, t, new) {
+  suppressMessages(library(refund))
+  k <- min(30, ncol(W), nrow(W) - 2)
+  model <- y ~ lf(W, argvals = t, k = k, bs = "ps", integration = "riemann")
+  environment(model) <- list2env(list(W = W, y = y, t = t, k = k), parent = globalenv())
+  fit <- pfr(model, method = "REML")
+  slope <- stats::coef(fit, coords = list(t))
+  list(slope$value, slope$se, as.vector(stats::predict(fit, list(W = new))))
+}"""
+# Pointwise mixed models calibrate the curves. The regression on them is unpenalised, so its basis
+# is chosen by BIC.
+_MECFDA = """function(days, y, t) {
+  suppressMessages(library(MECfda))
+  X <- functional_variable(MEM_X_hat(days, "UP_MEM", family.W = "gaussian"), t_points = t)
+  fits <- lapply(4:12, function(size) {
+    fcRegression(y, list(X), basis.type = "Bspline", basis.order = size)
+  })
+  fc.beta(fits[[which.min(sapply(fits, function(x) stats::BIC(x$regression_result)))]], 1, t)
+}"""
+
+
+def require(*packages: str) -> None:
+    if not (rscript() and rpy2_starts()):
+        raise SystemExit("This benchmark needs R and rpy2. Run `make r-setup`.")
+    if lacking := [name for name in packages if not package_version(name)]:
+        names = ", ".join(f'"{name}"' for name in lacking)
+        raise SystemExit(f"This benchmark needs more of R. There, run install.packages(c({names})).")
+
+
+def _midpoints(size: int) -> Array:
+    return (np.arange(size) + 0.5) / size
+
+
+@dataclass(frozen=True)
+class Spline:
+    coef: Array
+    std_error: Array
+    predicted: Array
+
+
+def pfr(W: Array, y: Array, new: Array | None = None) -> Spline:
+    """refund's penalised spline by REML, on an even grid over [0, 1]."""
+    found = call("refund", _PFR, W, y, _midpoints(W.shape[1]), W[:2] if new is None else new)
+    return Spline(*map(np.array, found))
+
+
+def mecfda(days: Array, y: Array) -> Array:
+    """The slope, from subjects × replicates × L."""
+    return np.array(call("MECfda", _MECFDA, days.swapaxes(1, 2), y, _midpoints(days.shape[2])))
