@@ -34,7 +34,9 @@ def require(*packages: str) -> None:
         raise SystemExit("This benchmark needs R and rpy2. Run `make r-setup`.")
     if lacking := [name for name in packages if not package_version(name)]:
         names = ", ".join(f'"{name}"' for name in lacking)
-        raise SystemExit(f"This benchmark needs more of R. There, run install.packages(c({names})).")
+        raise SystemExit(
+            f"This benchmark needs more of R. There, run install.packages(c({names}))."
+        )
 
 
 def _midpoints(size: int) -> Array:

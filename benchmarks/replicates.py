@@ -15,7 +15,9 @@ from pyfme.datasets import simulate
 
 Rows = list[dict[str, Any]]
 _METHODS: dict[str, Callable[[Array, Array], Array]] = {
-    "pyfme, replicates": lambda x, y: CalibratedRegression().fit(Curves.from_replicates(x), y).coef_,
+    "pyfme, replicates": lambda x, y: (
+        CalibratedRegression().fit(Curves.from_replicates(x), y).coef_
+    ),
     "pyfme, mean": lambda x, y: CalibratedRegression().fit(x.mean(axis=1), y).coef_,
     "pfr, mean": lambda x, y: peers.pfr(x.mean(axis=1), y).coef,
     "MECfda": peers.mecfda,
@@ -75,7 +77,9 @@ def real(name: str, days: Array, seen: int, seed: int) -> Rows:
     slope = list(realistic.SLOPES.values())[seed % 3]
     slope = np.interp((np.arange(size) + 0.5) / size, realistic.GRID, slope)
     days = days[:, random.permutation(count)]
-    y = days[:, seen:].mean(axis=1) @ slope + 0.3 * np.linalg.norm(slope @ root) * random.normal(size=n)
+    y = days[:, seen:].mean(axis=1) @ slope + 0.3 * np.linalg.norm(slope @ root) * random.normal(
+        size=n
+    )
     return compared(f"{name}, {seen} seen", days[:, :seen], y / size, slope, root @ root.T)
 
 
@@ -87,7 +91,9 @@ def read_days(path: Path) -> Array:
 
 def main() -> None:
     parser = harness.parser(__doc__, draws=12)
-    parser.add_argument("tables", nargs="*", type=Path, help="CSV: subject, and 4 or more days each")
+    parser.add_argument(
+        "tables", nargs="*", type=Path, help="CSV: subject, and 4 or more days each"
+    )
     options = parser.parse_args()
     peers.require("refund", "MECfda")
     seeds, signals = range(options.draws), ("M1", "M3", "Brownian", "Matérn 5/2")

@@ -39,7 +39,8 @@ def summarised(cells: pd.DataFrame) -> pd.Series:
     ratios = {
         "default ÷ ideal": cells["default"] / cells["ideal"],
         "pfr ÷ ideal": cells["pfr"] / cells["ideal"],
-        "width ÷ needed": cells["pointwise width"] / (2 * _NORMAL_REACH * np.sqrt(cells["default"])),
+        "width ÷ needed": cells["pointwise width"]
+        / (2 * _NORMAL_REACH * np.sqrt(cells["default"])),
     }
     shares = cells[["pointwise", "simultaneous", "pfr, pointwise", "prediction", "warned"]].mean()
     return pd.concat([pd.DataFrame(ratios).agg(harness.geometric_mean), shares])

@@ -9,8 +9,9 @@ from scipy.special import stdtrit
 from pyfme._common import Array, one_thread, require_memory
 from pyfme.inference.jackknife import groups_of, jackknife
 from pyfme.inference.sandwich import forecast
-from pyfme.outcome.coefficients import Surface, Term, combination, surfaces
+from pyfme.outcome.coefficients import SCALARS, Surface, Term, combination, surfaces
 from pyfme.outcome.fit import Fit
+from pyfme.outcome.priors import smooth_priors
 
 _BATCHES, _BATCH_DRAWS = 80, 50
 # A band's critical value is found on about this many points: slopes are smooth.
@@ -24,27 +25,34 @@ _NUMBERS_AT_ONCE = 2**20
 class Deviations:
     """The error is like the sum of the matrices in `stacks`, each times a standard normal.
 
+    `splitting` has one more stack for some terms: the error from not knowing how a trailing signal
+    is split. It is in proportion to the slope, so a test of no effect has no use for it.
     `jackknifed` says that so few of them make up the sampling error that their own noise matters.
     """
 
     stacks: list[dict[Term, Surface]]
+    splitting: list[dict[Term, Surface]]
     freedom: float
     seed: int
     jackknifed: bool
+
+    def _all(self, term: Term) -> list[Surface]:
+        return [stack[term] for stack in self.stacks + self.splitting if term in stack]
 
     def standard_error(self, term: Term) -> Array:
         size = int(np.prod(self.stacks[0][term].shape))
         require_memory(6.0 * size, "This confidence band", "Use a coarser grid.")
         total, step = np.zeros(self.stacks[0][term].shape), 1 + _NUMBERS_AT_ONCE // size
-        for stack in self.stacks:
-            for first in range(0, len(stack[term]), step):
-                part = stack[term].at(stack=slice(first, first + step))
+        for stack in self._all(term):
+            for first in range(0, len(stack), step):
+                part = stack.at(stack=slice(first, first + step))
                 total += np.einsum("tij,tij->ij", part, part)
         return np.sqrt(total)
 
-    def of(self, term: Term, before: Array, after: Array) -> Array:
+    def of(self, term: Term, before: Array, after: Array, under_null: bool = False) -> Array:
         """(t, a × b): the errors of `before` (a, rows) @ the term @ `after` (columns, b)."""
-        found = np.concatenate([stack[term].between(before, after).at() for stack in self.stacks])
+        stacks = [stack[term] for stack in self.stacks] if under_null else self._all(term)
+        found = np.concatenate([stack.between(before, after).at() for stack in stacks])
         return found.reshape(len(found), -1)
 
     def critical_value(self, term: Term, level: float, simultaneous: bool) -> float:
@@ -55,7 +63,7 @@ class Deviations:
         rows, columns = self.stacks[0][term].shape
         n_rows = min(rows, int(np.sqrt(_BAND_POINTS)))
         place = _spread(rows, n_rows), _spread(columns, min(columns, _BAND_POINTS // n_rows))
-        errors = np.concatenate([stack[term].at(*place) for stack in self.stacks])
+        errors = np.concatenate([stack.at(*place) for stack in self._all(term)])
         errors = errors.reshape(len(errors), -1)
         errors /= np.maximum(np.linalg.norm(errors, axis=0), np.finfo(float).tiny)
         random = np.random.default_rng(self.seed)
@@ -102,7 +110,9 @@ def deviations(fit: Fit) -> Deviations:
         else:
             with one_thread():
                 stacks, freedom = list(_of_average(fit)), forecast(fit).freedom
-        fit.cache["deviations"] = Deviations(stacks, freedom, fit.seed, whole)
+        fit.cache["deviations"] = Deviations(
+            stacks, list(_of_splitting(fit)), freedom, fit.seed, whole
+        )
     return fit.cache["deviations"]
 
 
@@ -110,12 +120,32 @@ def _of_average(fit: Fit) -> Iterator[dict[Term, Surface]]:
     """Each reading's own error, and how far it lies from the average, by its weight."""
     model, average = fit.model, fit.estimates()
     for reading, errors in zip(fit.readings, forecast(fit).errors, strict=True):
-        if not (weight := np.sqrt(reading.band_weight)):
+        if not (weight := np.sqrt(reading.weight)):
             continue
         place = model.functions(reading.choice), model.signals, fit.origin
         yield surfaces(weight * errors, *place)
         estimate = surfaces(reading.slope.coefficients[None], *place)
         yield combination([(weight, estimate), (-weight, average)])
         measured = any(split.turn is None for *_, split in model.chosen(reading.choice))
-        if measured and reading.band_weight > _WORTH_REFITTING:
+        if measured and reading.weight > _WORTH_REFITTING:
             yield from (combination([(weight, x)]) for x in jackknife(fit, reading, whole=False))
+
+
+def _of_splitting(fit: Fit) -> Iterator[dict[Term, Surface]]:
+    """For each curve, a smooth random function whose size is a share of the slope's."""
+    for place, (name, splits) in enumerate(fit.model.splits.items()):
+        trailing = sum(
+            x.weight for x in fit.readings if not splits.members[x.choice[place]].in_span
+        )
+        if splits.functions is None or not splits.doubt * trailing:
+            continue
+        signal, functions = fit.model.signals[name], splits.functions
+        root = smooth_priors(functions, signal.grid)[0].root
+        shapes = root.T[:, None, :] / np.linalg.norm(root)
+        norms = np.sqrt(trailing * fit.slopes[name] ** 2 @ signal.grid.weights)[:, None]
+        level = -shapes @ functions @ (signal.mean * signal.grid.weights)[:, None]
+        size, intercept = splits.doubt * norms, np.eye(1, fit.scalars.shape[1])
+        yield {
+            ("coef", name): Surface(((size, shapes, functions),)),
+            SCALARS: Surface(((size, level, intercept),)),
+        }

@@ -86,7 +86,7 @@ def terms_test(fit: Fit, names: Sequence[str]) -> HypothesisTest:
             term, estimate = SCALARS, fit.scalars
             after = np.eye(estimate.shape[1])[:, 1 + coded[name]]
         found.append(
-            np.vstack([(before @ estimate @ after).ravel(), errors.of(term, before, after)])
+            np.vstack([(before @ estimate @ after).ravel(), errors.of(term, before, after, True)])
         )
     table = np.hstack(found)
     table /= np.maximum(np.linalg.norm(table[1:], axis=0), np.finfo(float).tiny)

@@ -37,7 +37,7 @@ def prediction_table(
     variance = np.zeros_like(linear)
     for reading, errors in zip(fit.readings, known.errors, strict=True):
         # For true curves the split matters, as it does for the slope.
-        if weight := reading.band_weight if error_free else reading.prediction_weight:
+        if weight := reading.weight if error_free else reading.prediction_weight:
             columns = reading.slope.columns(fit.family, scorer(reading.choice), fixed)[0]
             own = fit.origin.response(columns @ reading.slope.coefficients)
             variance += weight * (own - linear) ** 2

@@ -29,6 +29,9 @@ _RETURNED = np.array([(0, 0.65), (0.25, 0.65), (0.5, 0.75), (0.75, 0.9), (1, 1)]
 # A trailing signal alone leaves a correlated "error" of up to this share of the variance. Beyond
 # it, the prior's mean of 1 − ρ grows at this rate, and it has this standard deviation.
 _TRAILING_SHARE, _GROWTH, _SPREAD = 0.17, 3.0, 0.2
+# The splits span too little of what a correlated error can hide. The slope's error from that, over
+# its root mean square, grows at this rate once that error has this share of the variance.
+_DOUBT, _HARMLESS_SHARE = 1.5, 0.1
 # However clear the cliff in the spectrum, the response can still show that the signal goes on.
 _LEAST_DOUBT = 1e-4
 # Removing white noise shrinks no direction by more than this.
@@ -62,11 +65,13 @@ class Splits:
 
     Those not in the span share `functions`, (p, L), which are orthonormal and start with the
     signal's components. Centred curves times `summary`, (L, c), are all that they need of the data.
+    `doubt` is the slope's relative error from the split being unknown, which no sample removes.
     """
 
     members: tuple[Split, ...]
     functions: Array | None = None
     summary: Array | None = None
+    doubt: float = 0.0
 
     def functions_of(self, split: Split, signal: Signal) -> Array:
         return signal.eigenfunctions if split.in_span or self.functions is None else self.functions
@@ -153,7 +158,8 @@ def _trailing(sample: Sample, measured: Measured) -> Splits:
         members.append(Split(float(weight), False, turn, signal.eigenvalues, uncertainty))
     as_seen = Split(1.0, False, np.eye(size + rank, size), signal.eigenvalues, white, True)
     summary = np.hstack([projection, signal.calibration.weights])
-    return Splits((*members, as_seen), functions, summary)
+    doubt = _DOUBT * max(correlated - _HARMLESS_SHARE, 0)
+    return Splits((*members, as_seen), functions, summary, float(doubt))
 
 
 def _white_floor(sample: Sample) -> float:

@@ -9,7 +9,7 @@ from scipy.special import softmax
 from pyfme._common import Array
 from pyfme.measurement.splits import Split, Splits
 
-# A reading with less weight than this, in every use, is dropped.
+# A reading with less weight than this, in both uses, is dropped.
 _NEGLIGIBLE = 1e-4
 # With several curves, mixtures of finite and trailing signals with less prior weight are not tried.
 _UNLIKELY = 0.01
@@ -40,20 +40,15 @@ def choices(splits: Sequence[Splits]) -> dict[tuple[int, ...], float]:
 
 
 def weigh(prior: Array, evidence: Array, outcome: Array, chosen: list[list[Split]]) -> Array:
-    """(readings, 3) weights in the slope, in predictions and in confidence bands.
+    """(readings, 2) weights in the slope and in predictions.
 
-    `evidence` is (readings, m), and `chosen` has each reading's splits. The response says little of
-    how a trailing signal is split, as that mostly rescales the slope, and no sample removes that
-    doubt. So among such readings, confidence bands keep the prior weights.
+    `evidence` is (readings, m), and `chosen` has each reading's splits.
     """
     variances = outcome.var(axis=0)[: evidence.shape[1]]
     large = variances >= min(_MINOR_COMPONENT * variances.sum(), variances.max())
     log_weights = np.log(prior) + evidence[:, large].sum(axis=1)
     corrected = np.array([not any(x.for_prediction for x in own) for own in chosen])
-    kinds = [[x.in_span for x in own] for own in chosen]
-    alike = np.array([[kind == other for other in kinds] for kind in kinds])
-    slope, prior = softmax(np.where(corrected, log_weights, -np.inf)), prior * corrected
-    band = prior * (alike @ slope) / (alike @ prior)
-    weights = np.column_stack([slope, softmax(log_weights), band])
+    slope = softmax(np.where(corrected, log_weights, -np.inf))
+    weights = np.column_stack([slope, softmax(log_weights)])
     weights[weights < _NEGLIGIBLE] = 0
     return weights / weights.sum(axis=0)

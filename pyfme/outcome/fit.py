@@ -29,14 +29,13 @@ Scorer = Callable[[tuple[int, ...]], list[Scores]]
 class Reading:
     """One split of each curve, by its place in `choice`, and the regression on that.
 
-    Its `weight` is its share in the slope; the other two, in predictions and confidence bands.
+    Its `weight` is its share in the slope.
     """
 
     choice: tuple[int, ...]
     slope: Slope
     weight: float = 1.0
     prediction_weight: float = 1.0
-    band_weight: float = 1.0
 
 
 @dataclass(frozen=True)

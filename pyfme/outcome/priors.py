@@ -17,7 +17,7 @@ _SPLINES = ((0.001, 0.0), (0.07, -0.5))
 _GAUSSIAN = ((0.25, 0.0), (0.15, 0.0))
 _MATERN = ((0.25, -0.5), (0.04, -4.0))
 _WHITE = -6.0
-# The Matérn prior that confidence bands assume. The evidence favours smoother ones wherever the
+# The Matérn prior that confidence bands lean on. The evidence favours smoother ones wherever the
 # data cannot see detail, which does not show that the slope has none.
 _CAUTIOUS = (0.1, -1.5)
 _SMALLEST = 1e-8
@@ -28,7 +28,7 @@ _NODES = 128
 class Prior:
     """Coefficients are `root @ z` times a scale, with `root` (p, q) and z standard normal.
 
-    If any prior is `cautious`, the error of shrinking is judged by those alone.
+    Confidence bands lean on the `cautious` ones to judge the error of shrinking.
     """
 
     root: Array

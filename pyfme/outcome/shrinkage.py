@@ -25,6 +25,8 @@ _LOG_PRIOR = 0.5 * np.log(_RATIOS / (1 + _RATIOS))
 _LOG_PRIOR -= logsumexp(_LOG_PRIOR)
 # A linear predictor of log odds or log rates has no larger variance.
 _LARGEST_ON_A_LINK = 100
+# The weight of the cautious priors in a confidence band, whatever their evidence.
+_CAUTION = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,8 @@ def shrink(
     weights, evidence = _normalised(log_weights)
     cautious = weights
     if (marked := np.array([prior.cautious for prior in priors])).any():
-        cautious = _normalised(np.where(marked[:, None, None], log_weights, -np.inf))[0]
+        cautious = (1 - _CAUTION) * weights
+        cautious[marked] += _CAUTION * _normalised(log_weights[marked])[0]
     return Posterior(directions, spectrum, projections, gains, weights, cautious, noise, evidence)
 
 

@@ -75,7 +75,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
         "measurement settings template curves fingerprint weights clusters diagnostics",
     ),
     "Split": (Split, "weight in_span turn eigenvalues uncertainty for_prediction"),
-    "Splits": (Splits, "members functions summary"),
+    "Splits": (Splits, "members functions summary doubt"),
     "Gaussian": (Gaussian, ""),
     "Quadratic": (Quadratic, ""),
     "Binomial": (Binomial, ""),
@@ -86,7 +86,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "Origin": (Origin, "response_mean response_functions covariate_mean covariate_scale"),
     "Conditioning": (Conditioning, "components effects covariance"),
     "Slope": (Slope, "coefficients conditioning"),
-    "Reading": (Reading, "choice slope weight prediction_weight band_weight"),
+    "Reading": (Reading, "choice slope weight prediction_weight"),
     "Forecast": (Forecast, "errors variance unknown freedom"),
     "Fit": (
         Fit,
