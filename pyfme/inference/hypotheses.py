@@ -54,7 +54,7 @@ def no_effect_test(fit: Fit, curve: str | None = None) -> HypothesisTest:
     scores, family = _scores(fit), fit.family
     tested = scores.values
     if isinstance(family, Quadratic):
-        tested, family = np.hstack([tested, _products(scores)]), Gaussian()
+        tested = np.hstack([tested, _products(scores)])
     hypothesis = "The curve has no effect" if len(fit.slopes) == 1 else "No curve has an effect"
     test = score_test(hypothesis, family, tested, fit.fitted_design())
     return replace(test, p_value=min(1.0, fit.looks * test.p_value))

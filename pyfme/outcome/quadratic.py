@@ -77,7 +77,7 @@ class Quadratic(Gaussian):
     def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
         """Without priors, the paper's for Gaussian scores: cov(y, ξj ξk) / (2 λj λk)."""
         solution = super().solve(scores, design, priors)
-        if priors is not None:
+        if priors is not None or not scores.eigenvalues.size:
             return solution
         if design.fixed.shape[1] > 1:
             raise refusal(

@@ -67,7 +67,8 @@ class _Search:
         self.sizes = [size for size in _BASIS_SIZES if size <= 0.8 * bins.count] + [bins.count]
         self.bases: dict[int, Array] = {}
         self.fits: dict[Choice, tuple[float, FactorFit]] = {}
-        self.saturated = n * (np.linalg.slogdet(covariance)[1] + bins.count)
+        # Less one log determinant, as the deviance is by its prior; else units would matter.
+        self.saturated = (n - 1) * np.linalg.slogdet(covariance)[1] + n * bins.count
         self.misfits = False
 
     def run(self) -> Selection:
