@@ -123,8 +123,9 @@ def simulate(
     counts = np.asarray(1 if replicates is None else replicates)
     if counts.dtype.kind not in "iu" or counts.shape not in ((), (n,)) or counts.min() < 1:
         raise ValueError(f"replicates must be a whole number ≥ 1, or {n} such numbers.")
+    size = 4.0 * n * counts.mean() * n_points
+    require_memory(size, "This simulation", "Draw it in smaller parts.")
     counts = np.broadcast_to(counts, n).astype(int)
-    require_memory(4.0 * counts.sum() * n_points, "This simulation", "Draw it in smaller parts.")
 
     random = np.random.default_rng(random_state)
     offsets = random.uniform(size=n_points) if jitter else 0.5

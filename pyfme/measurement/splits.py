@@ -142,7 +142,7 @@ def _trailing(sample: Sample, measured: Measured) -> Splits:
     covariance = projection.T @ covariance_times(some, projection)
     floor = _white_floor(some)
     sizes, axes = np.linalg.eigh(covariance)
-    kept = np.maximum(1 - floor / np.maximum(sizes, np.finfo(float).tiny), _LEAST_KEPT)
+    kept = np.maximum(1 - floor / np.maximum(sizes, max(floor, np.finfo(float).tiny)), _LEAST_KEPT)
     cleaned = (axes * kept) @ axes.T
 
     total = weights @ signal.error_variance + signal.eigenvalues.sum()

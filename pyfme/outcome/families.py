@@ -34,8 +34,8 @@ class Family(ABC):
     takes_several_curves: ClassVar[bool] = True
     # Whether the response is its mean plus noise, whose variance is estimated.
     additive: ClassVar[bool] = False
-    # Whether it may vary more than the likelihood says, or lie far from its mean.
-    unbounded: ClassVar[bool] = False
+    # Whether it may vary more than the likelihood says.
+    may_overdisperse: ClassVar[bool] = False
 
     @abstractmethod
     def read(self, response: Response, classes: Array | None) -> tuple[Array, Array | None]:
@@ -80,6 +80,10 @@ class Family(ABC):
     ) -> float:
         """How good a prediction is, by the measure that `score_name` names."""
         return pooled_r2(observed, expected, weights, quadrature)
+
+    def surprises(self, design: Design, linear: Array, unknown: Array) -> Array | None:
+        """(n,) squared residuals, alike in size for all subjects; None if none can be far out."""
+        return None
 
     def baseline(self, design: Design, linear: Array, unknown: Array) -> Array | None:
         """What else must be kept to predict."""
@@ -130,7 +134,7 @@ def _of_independent_rows(
 
 class Gaussian(Family):
     name, title = "linear", "Calibrated regression"
-    additive = unbounded = True
+    additive = True
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return responses.response_values(response), None
@@ -143,6 +147,11 @@ class Gaussian(Family):
 
     def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
         return least_squares(self.features(scores), design, priors)
+
+    def surprises(self, design: Design, linear: Array, unknown: Array) -> Array:
+        squares = np.sum((design.outcome - linear) ** 2, axis=1)
+        usual = squares.mean() + np.finfo(float).tiny
+        return squares / (usual + np.maximum(unknown - unknown.mean(), 0))
 
 
 class Binomial(Family):
@@ -190,11 +199,15 @@ def _perfectly_separated(columns: Array, outcome: Array) -> bool:
     return True
 
 
+def _poisson_deviances(counts: Array, mean: Array) -> Array:
+    return 2 * (xlogy(counts, counts) - xlogy(counts, mean) - counts + mean)
+
+
 class Poisson(Family):
     """Given the data, the true linear predictor is normal, so the mean gains exp(unknown / 2)."""
 
     name, title, scale = "poisson", "Calibrated Poisson regression", "log rate"
-    score_name, unbounded, takes_exposure = "D²", True, True
+    score_name, may_overdisperse, takes_exposure = "D²", True, True
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return responses.count_values(response), None
@@ -218,13 +231,15 @@ class Poisson(Family):
         self, observed: Array, expected: Array, weights: Array | None, quadrature: Array | None
     ) -> float:
         """The share of the deviance that is explained."""
+        total, left = (
+            float(np.average(_poisson_deviances(observed, mean), weights=weights))
+            for mean in (np.average(observed, weights=weights), expected)
+        )
+        return 1 - left / total if total else np.nan
 
-        def deviance(mean: Array) -> float:
-            terms = xlogy(observed, observed) - xlogy(observed, mean) - observed + mean
-            return float(np.average(terms, weights=weights))
-
-        total = deviance(np.average(observed, weights=weights))
-        return 1 - deviance(expected) / total if total else np.nan
+    def surprises(self, design: Design, linear: Array, unknown: Array) -> Array:
+        mean = self.expected(linear, unknown)[:, 0]
+        return _poisson_deviances(design.outcome[:, 0], mean) / (1 + mean * np.expm1(unknown))
 
     def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
         return few_events(float((design.outcome > 0).sum()), "Only {count} count(s) are above zero")

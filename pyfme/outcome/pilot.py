@@ -9,7 +9,7 @@ from pyfme._common import Array
 from pyfme.measurement.outliers import named, standing_out
 from pyfme.messages import Diagnostic, warning
 from pyfme.outcome.design import Design
-from pyfme.outcome.families import Family
+from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.priors import span_priors
 from pyfme.outcome.regression import influence, regress, summed
 from pyfme.outcome.score_test import most_tested, score_test
@@ -39,7 +39,10 @@ class Pilot:
         priors = [family.priors(span_priors(x.eigenvalues), x.eigenvalues, True) for x in parts]
         slope, solution = regress(family, parts, priors, design)
         self.family, self.design = family, design
-        self.at = slope.derivatives(family, design, *slope.columns(family, parts, design.fixed))
+        columns, unknown = slope.columns(family, parts, design.fixed)
+        self.at = slope.derivatives(family, design, columns, unknown)
+        linear = with_offset(columns @ slope.coefficients, design.offset)
+        self.surprises = family.surprises(design, linear, unknown)
         # Of a response curve, the first component stands for all.
         self.gain, self.freedom = solution.posterior.gain()[0], float(solution.posterior.freedom[0])
         self.rows, own = influence(solution, self.at)
@@ -57,8 +60,7 @@ class Pilot:
         likelihood expects. Left alone, the evidence would take that for an effect.
         """
         design, units, additive = self.design, self.design.units, self.family.additive
-        may_overdisperse = self.family.unbounded and not additive
-        if design.weights is None and design.clusters is None and not may_overdisperse:
+        if design.weights is None and design.clusters is None and not self.family.may_overdisperse:
             return design
         weights = np.ones(len(design)) if design.weights is None else design.weights
         noise = np.sum(self.at.residual[:, 0] ** 2 / weights) / design.mass if additive else 1.0
@@ -72,10 +74,8 @@ class Pilot:
         if len(self.design) < _FEWEST:
             return
         outlying = np.zeros(0, dtype=int)
-        if self.family.unbounded:
-            weights = 1.0 if self.design.weights is None else self.design.weights
-            squares = np.sum(self.at.residual**2, axis=1) / (weights * self.at.curvature)
-            outlying = standing_out((squares / (1 - self.leverage))[:, None])
+        if self.surprises is not None:
+            outlying = standing_out((self.surprises / (1 - self.leverage))[:, None])
         if outlying.size:
             who, fields = named(self.design.rows[outlying], labels)
             yield warning(
@@ -86,7 +86,7 @@ class Pilot:
             )
         # Cook's distance, against the sampling error that all the other subjects make.
         sizes = self._sizes(self.terms)
-        others = np.maximum(sizes.sum() - sizes, np.finfo(float).tiny)
+        others = sizes.sum() * (1 + 1e-12) - sizes + np.finfo(float).tiny
         distance = np.sqrt(sizes / others) / (1 - self.leverage)
         suspects = np.argsort(-distance)[:_SUSPECTS]
         for row in suspects[distance[suspects] > _WORTH_RETESTING]:

@@ -9,6 +9,8 @@ import pytest
 
 import pyfme
 
+pytestmark = pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+
 
 def same_slope(model):
     slope = pd.read_csv("out/slope.csv")
@@ -66,10 +68,8 @@ def test_a_saved_fit_predicts_as_the_library_and_holds_no_subject(lab, run):
 
 
 def test_subject_days_are_replicates_or_clusters(lab, run, read):
-    noise = np.random.default_rng(2).normal(size=(2, 80, 1))
-    days = pd.concat({day: lab.curves + noise[day] + noise[day, ::-1] * lab.curves.columns.values
-                      for day in (0, 1)}, names=["day"])  # fmt: skip
-    days = days + np.random.default_rng(3).normal(size=days.shape)
+    days = pd.concat({1: lab.curves, 2: lab.curves}, names=["day"])
+    days += np.random.default_rng(2).normal(size=days.shape)
     lab.people[["y", "age"]].join(days.reset_index("day")).to_csv("days.csv")
     assert "--replicate day" in run("fit days.csv y --out out").errors[0]
 

@@ -55,7 +55,8 @@ def _repeats(table: Table, column: int) -> bool:
 def _has_times_down(table: Table, run: Run | None) -> bool:
     """Whether a column is the grid. Raises if the header could be the grid as well."""
     names = table.names or [""]
-    across = run is not None and run.plain
+    # In "p01 X", joined from several rows, X is a channel and no unit.
+    across = run is not None and run.plain and not (table.levels and run.stem)
     # 1, 2, 3, … across may well be subjects.
     surely_across = run is not None and across and (bool(run.unit) or not run.consecutive)
     # So may dates and months, beside a column of times.

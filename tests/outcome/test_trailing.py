@@ -1,0 +1,116 @@
+"""The default on curves whose signal is not of low rank, and what a fit says of its data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from pyfme import CalibratedRegression, Curves, FitWarning, compare
+from pyfme.baselines import SpectralTruncation
+from pyfme.datasets import load_gait, simulate
+
+GRID = (np.arange(50) + 0.5) / 50
+BUMP = 12 * np.exp(-(((GRID - 0.4) / 0.1) ** 2) / 2)
+
+
+def brownian(n, seed, slope=BUMP):
+    """With a moving average as error."""
+    random = np.random.default_rng(seed)
+    X = np.cumsum(random.normal(0, 0.2, (n, 50)), axis=1)
+    shocks = np.cumsum(random.normal(0, 0.35, (n, 54)), axis=1)
+    return X + shocks[:, 4:] - shocks[:, :50], X @ slope / 50 + random.normal(size=n)
+
+
+def codes(fit):
+    return {each.code: each for each in fit.diagnostics_}
+
+
+@pytest.fixture(scope="module")
+def spectra():
+    """A smooth background and narrow peaks, of which one makes the response."""
+    random, t = np.random.default_rng(0), np.linspace(0, 1, 300)
+    peaks = np.exp(-(((t - np.linspace(0.1, 0.9, 6)[:, None]) / 0.01) ** 2))
+    heights = random.normal(size=(160, 6))
+    background = random.normal(size=(160, 2)) @ np.array([1 + 0 * t, t])
+    values = background + 0.3 * heights @ peaks + random.normal(0, 0.005, (160, 300))
+    return values, heights[:, 2] + random.normal(0, 0.1, 160)
+
+
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+def test_the_confidence_band_holds_a_slope_beyond_the_components_and_is_not_idle():
+    inside, ratios = [], []
+    for seed in range(12):
+        fit = CalibratedRegression().fit(*brownian(300, seed))
+        lower, upper = fit.conf_band()
+        inside.append(np.all((lower < BUMP) & (upper > BUMP)))
+        ratios.append(
+            np.mean(fit.slope_table()["std_error"] ** 2) / np.mean((fit.coef_ - BUMP) ** 2)
+        )
+        assert lower[20] > 0
+    assert sum(inside) >= 11
+    assert 1 < np.sqrt(np.median(ratios)) < 2.2
+
+
+def test_the_slope_is_nearer_the_truth_than_one_in_the_span():
+    W, y = brownian(2000, 0)
+    auto, span = (CalibratedRegression(slope_prior=x).fit(W, y) for x in ("auto", "components"))
+    assert np.mean((auto.coef_ - BUMP) ** 2) < 0.6 * np.mean((span.coef_ - BUMP) ** 2)
+    assert "trailing_signal" in codes(auto)
+    assert "finite_rank" in codes(span)
+
+
+def test_a_signal_of_finite_rank_is_found_without_alarm():
+    for seed in range(15):
+        data = simulate("M2", 100, 50, bandwidth=0.1, random_state=seed)
+        assert codes(CalibratedRegression().fit(data.W, data.y))["finite_rank"].numbers["rank"] == 5
+
+
+@pytest.mark.parametrize("n", [30, 100])
+def test_narrow_peaks_that_predict_are_not_left_as_error(spectra, n):
+    W, y = spectra
+    assert CalibratedRegression().fit(W[:n], y[:n]).score(W[100:], y[100:]) > 0.97
+
+
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+def test_the_default_predicts_gait_as_well_as_truncation():
+    gait = load_gait()
+    table = compare([CalibratedRegression(), SpectralTruncation(n_splits=20)], gait.hip, gait.knee)
+    assert table["cv_r2"].iloc[0] > table["cv_r2"].iloc[1]
+
+
+@pytest.mark.parametrize("method", ["likelihood", "completion"])
+def test_a_rank_that_the_user_fixed_is_questioned_but_kept(method, spectra):
+    with pytest.warns(FitWarning):
+        fit = CalibratedRegression(method, 2, 0.1).fit(*spectra)
+    assert fit.rank_ == 2
+    assert codes(fit)["error_predicts"].message in fit.warnings_
+
+
+def test_where_curves_do_not_vary_the_confidence_band_is_wide():
+    W, y = brownian(300, 0)
+    W[:, 35:] = 0
+    fit = CalibratedRegression().fit(W, y)
+    assert codes(fit)["no_variance"].numbers["share"] == pytest.approx(0.3)
+    error = fit.slope_table()["std_error"].to_numpy()
+    assert error[42:].min() > 1.5 * np.median(error[:35])
+
+
+@pytest.mark.parametrize("code", ["outlying_response", "outlying_curve", "influential_subject"])
+def test_a_subject_who_stands_out_is_named(code):
+    W, y = brownian(60, 1, 0 * BUMP)
+    if code == "outlying_response":
+        y[7] += 9
+    elif code == "outlying_curve":
+        W[7, 20] += 60
+    else:
+        W[7], y[7] = W[7] + 3, 4
+    labels = pd.Index([f"s{number}" for number in range(60)], name="subject")
+    with pytest.warns(FitWarning):
+        fit = CalibratedRegression().fit(Curves(W, labels=labels), y)
+    assert codes(fit)[code].numbers["subjects"] == ("s7",)
+
+
+def test_prediction_intervals_hold_new_responses():
+    (W, y), (new, truth) = brownian(400, 0), brownian(4000, 1)
+    table = CalibratedRegression().fit(W, y).prediction_table(new, level=0.8)
+    inside = (table["prediction_lower"] < truth) & (truth < table["prediction_upper"])
+    assert inside.mean() == pytest.approx(0.8, abs=0.04)
