@@ -13,7 +13,7 @@ _PFR = """function(W, y, t, new) {
   k <- min(30, ncol(W), nrow(W) - 2)
   model <- y ~ lf(W, argvals = t, k = k, bs = "ps", integration = "riemann")
   environment(model) <- list2env(list(W = W, y = y, t = t, k = k), parent = globalenv())
-  fit <- pfr(model, method = "REML")
+  fit <- refund::pfr(model, method = "REML")
   slope <- stats::coef(fit, coords = list(t))
   list(slope$value, slope$se, as.vector(stats::predict(fit, list(W = new))))
 }"""
@@ -21,11 +21,13 @@ _PFR = """function(W, y, t, new) {
 # is chosen by BIC.
 _MECFDA = """function(days, y, t) {
   suppressMessages(library(MECfda))
-  X <- functional_variable(MEM_X_hat(days, "UP_MEM", family.W = "gaussian"), t_points = t)
+  X <- MECfda::MEM_X_hat(days, "UP_MEM", family.W = "gaussian")
+  X <- MECfda::functional_variable(X, t_points = t)
   fits <- lapply(4:12, function(size) {
-    fcRegression(y, list(X), basis.type = "Bspline", basis.order = size)
+    MECfda::fcRegression(y, list(X), basis.type = "Bspline", basis.order = size)
   })
-  fc.beta(fits[[which.min(sapply(fits, function(x) stats::BIC(x$regression_result)))]], 1, t)
+  best <- which.min(sapply(fits, function(x) stats::BIC(x$regression_result)))
+  MECfda::fc.beta(fits[[best]], 1, t)
 }"""
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.curves.headers import is_monotone
-from pyfme.curves.names import holds_identifiers, names_subject, names_time, words
+from pyfme.curves.names import holds_identifiers, names_subject, words
 from pyfme.curves.replicates import Replicates
 from pyfme.curves.sparse import Observations
 from pyfme.messages import Diagnostic, Listing, warning
@@ -95,10 +95,8 @@ def odd_rows(curves: Curves) -> list[Diagnostic]:
         return []
     odd = {}
     turns = [np.mean(np.sign(np.diff(row.astype(float)))) for row in values[1:50]]
-    unlike = np.all(np.abs(np.nan_to_num(turns)) < 0.5)
-    named = curves.labels is not None and names_time(curves.labels[0])
-    if is_monotone(values[0].astype(float)) and (unlike or named):
-        odd[0] = "only rises or only falls, so it may be a second axis"
+    if is_monotone(values[0].astype(float)) and np.all(np.abs(np.nan_to_num(turns)) < 0.5):
+        odd[0] = "only rises or only falls, unlike the others, so it may be a second axis"
     # Some columns are enough to tell, and a row of deviations may lie beside that of means.
     part = values[:, :: max(1, values.shape[1] // 32)].astype(float)
     for extra in (1, 2, 3):

@@ -63,6 +63,11 @@ class Measurement(ABC):
         total = (signal := self._signal_variance()) + self.signal.error_variance
         return signal / np.where(total > 0, total, np.nan)
 
+    @property
+    def variance(self) -> Array:
+        """(L,) of one measurement."""
+        return self._signal_variance() + self.signal.error_variance
+
     def _signal_variance(self) -> Array:
         return self.signal.eigenvalues @ self.signal.eigenfunctions**2
 

@@ -47,6 +47,10 @@ class SingleSample(Measurement):
         return refitter(self.signal, curves.values, weights)
 
     @property
+    def variance(self) -> Array:
+        return self.signal.variance
+
+    @property
     def finite_rank(self) -> float:
         """From the sharpest cliff in the spectrum, against how fast it fell until there.
 

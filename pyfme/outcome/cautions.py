@@ -54,7 +54,7 @@ def limits_of_slope(model: Model, readings: tuple[Reading, ...]) -> Iterator[Dia
             yield about(
                 name, note("trailing_signal", template, rank=signal.rank, weight=1 - finite)
             )
-        variance = signal.eigenvalues @ signal.eigenfunctions**2 + signal.error_variance
+        variance = model.measured[name].measurement.variance
         if (flat := variance < _FLAT * np.average(variance, weights=signal.grid.weights)).sum() > 1:
             template = (
                 "The curves hardly vary on {share:.0%} of the domain, first at {start:g} and last "

@@ -158,7 +158,6 @@ def with_row(label, values, first=False):
 @pytest.mark.parametrize(
     ("table", "words"),
     [
-        (with_row("wavenumber", 1e7 / (900 + GRID), first=True), ["wavenumber"]),
         (with_row("Average", VALUES.mean(axis=0)), ["Average"]),
         (with_row("Std. Dev.", VALUES.std(axis=0)).T.rename_axis("time"), ["Std. Dev."]),
         (WIDE.rename(columns={0: "o"}), ["'o'"]),
@@ -166,11 +165,15 @@ def with_row(label, values, first=False):
         (WIDE.mask(np.outer(WIDE.index == "p04", GRID >= 0), -9999), ["-9999", "p04"]),
         (WIDE.mask(np.outer(WIDE.index == "p07", GRID == 20), 999), ["999", "missing="]),
     ],
-    ids=range(7),
+    ids=range(6),
 )
 def test_what_is_no_measurement_is_named(table, words):
     said = message(saved(table))
     assert all(word in said for word in words), said
+
+
+def test_a_second_axis_is_no_subject():
+    assert_whole(read_curves(saved(with_row("wavenumber", 1e7 / (900 + GRID), first=True))))
 
 
 def test_both_remedies_for_a_code_work():

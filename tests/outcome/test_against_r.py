@@ -6,7 +6,7 @@ import pytest
 
 import pyfme
 from pyfme.datasets import simulate
-from rbridge._session import call
+from rbridge import _session
 
 pytestmark = pytest.mark.needs("rpy2", "survey", "sandwich", "survival")
 N = 3000
@@ -26,6 +26,12 @@ _SCORE_TEST = """function(y, x, z, family) {
   null <- glm(y ~ z, family = family)
   anova(null, glm(y ~ z + x, family = family), test = "Rao")[2, "Pr(>Chi)"]
 }"""
+
+
+def call(package, code, *arguments):
+    return _session.call(package, f"local({code}, asNamespace('stats'))", *arguments)
+
+
 KINDS = {
     "scalar": pyfme.CalibratedRegression,
     "binary": pyfme.CalibratedLogisticRegression,

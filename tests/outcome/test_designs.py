@@ -71,10 +71,10 @@ def test_a_true_null_is_kept_in_clusters():
 
 @pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
 def test_confidence_bands_cover_as_often_as_they_say():
-    data, random, inside = simulate("M1", 300, 16, error="iid"), np.random.default_rng(1), []
-    for _ in range(120):
-        y = random.normal(data.X.values @ data.coef / 16)
-        fit = CalibratedRegression(bandwidth=0).fit(data.W, y)
+    inside = []
+    for seed in range(120):
+        data = simulate("M1", 300, 16, error="iid", random_state=seed)
+        fit = CalibratedRegression(bandwidth=0).fit(data.W, data.y)
         whole, single = (fit.conf_band(0.6, each) for each in (True, False))
         within = [(lower < data.coef) & (data.coef < upper) for lower, upper in (whole, single)]
         inside.append((within[0].all(), within[1].mean()))

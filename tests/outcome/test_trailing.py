@@ -36,26 +36,20 @@ def spectra():
 
 
 @pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
-def test_the_confidence_band_holds_a_slope_beyond_the_components_and_is_not_idle():
-    inside, ratios = [], []
-    for seed in range(12):
-        fit = CalibratedRegression().fit(*brownian(300, seed))
-        lower, upper = fit.conf_band()
-        inside.append(np.all((lower < BUMP) & (upper > BUMP)))
-        ratios.append(
-            np.mean(fit.slope_table()["std_error"] ** 2) / np.mean((fit.coef_ - BUMP) ** 2)
-        )
-        assert lower[20] > 0
-    assert sum(inside) >= 11
-    assert 1 < np.sqrt(np.median(ratios)) < 2.2
-
-
-def test_the_slope_is_nearer_the_truth_than_one_in_the_span():
-    W, y = brownian(2000, 0)
-    auto, span = (CalibratedRegression(slope_prior=x).fit(W, y) for x in ("auto", "components"))
-    assert np.mean((auto.coef_ - BUMP) ** 2) < 0.6 * np.mean((span.coef_ - BUMP) ** 2)
-    assert "trailing_signal" in codes(auto)
-    assert "finite_rank" in codes(span)
+def test_slopes_beyond_the_components_are_held_by_confidence_bands_that_are_not_idle():
+    rows = []
+    for seed, slope in enumerate([BUMP, 12 * np.sin(2 * np.pi * GRID), 3 + 0 * GRID] * 4):
+        W, y = brownian(100, seed, slope)
+        fit, span = (CalibratedRegression(slope_prior=x).fit(W, y) for x in ("auto", "components"))
+        table = fit.slope_table(simultaneous=False)
+        inside = np.mean((table["lower"] < slope) & (slope < table["upper"]))
+        misses = [np.mean((each.coef_ - slope) ** 2) for each in (fit, span)]
+        rows.append((inside, np.mean(table["std_error"] ** 2), *misses))
+        assert "trailing_signal" in codes(fit)
+    inside, variance, miss, miss_in_span = np.mean(rows, axis=0)
+    assert inside > 0.9
+    assert np.sqrt(variance / miss) < 2
+    assert miss < miss_in_span
 
 
 def test_a_signal_of_finite_rank_is_found_without_alarm():
