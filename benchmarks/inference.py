@@ -8,7 +8,7 @@ from scipy.signal import lfilter
 from sklearn.linear_model import LogisticRegression
 
 import pyfme
-from benchmarks import harness
+from benchmarks import harness, realistic
 from pyfme.datasets import Simulation, simulate
 
 MODELS = ("M1", "M2", "M3")
@@ -19,6 +19,9 @@ _ESTIMATORS = {
     "quadratic": pyfme.CalibratedQuadraticRegression,
     "binary": pyfme.CalibratedLogisticRegression,
 }
+_DESIGNS = ["clusters", "weights", "replicates", "second curve"]
+_DESIGNS += ["binary", "overdispersed counts", "survival"]
+
 Rows = list[dict[str, Any]]
 
 
@@ -115,6 +118,58 @@ def logistic(model: str, error: str, n: int, seed: int) -> Rows:
     return [{"model": model, "error": error, "n": n, **row}]
 
 
+def _study(design: str, trailing: bool, seed: int, effect: float) -> tuple[Any, Any, str | None]:
+    """A fit of 250 rows, its true slope, and the curve that is judged."""
+    random, given, kind = np.random.default_rng([seed, 7]), {}, pyfme.CalibratedRegression
+    n = {"weights": 750, "clusters": 300}.get(design, 250)
+    if trailing:
+        names = (list(x) for x in (realistic.SIGNALS, realistic.SLOPES))
+        signal, slope = (x[seed % len(x)] for x in names)
+        data = realistic.Design(signal, "band 0.08", slope, n).draw(seed)
+        X, W, coef = data.X, data.W, data.coef
+    else:
+        simulated, W = draw("M1", "banded", n, seed)
+        X, coef = simulated.X.values, simulated.coef / np.std(simulated.y)
+    coef, noise = 0.7 * effect * coef, random.normal(0, 0.5, n)
+    if design == "clusters":
+        given["groups"] = groups = np.arange(250) // 5
+        shared = 0.8 * X[groups] + 0.6 * X[50:]
+        X, W, noise = shared, shared + (W - X)[50:], 0.7 * (noise[groups] + noise[50:])
+    linear = X @ coef / 100
+    y: Any = linear + noise
+    if design == "weights":
+        chance = np.where(y > 0, 0.5, 1 / 6)
+        kept = random.random(n) < chance
+        W, y, given["sample_weight"] = W[kept], y[kept], 1 / chance[kept]
+    elif design == "second curve":
+        # It follows the first, and has an effect whether or not that has.
+        other = 0.6 * X + 0.8 * np.roll(X, 1, axis=0)
+        W = {"a": W, "b": other + np.roll(W - X, 2, axis=0)}
+        y += 0.5 * other[:, 30:60].mean(axis=1)
+    elif design == "replicates":
+        subjects = np.arange(n).repeat(random.integers(1, 5, n))
+        rows = X[subjects] + lfilter([0.3] * 5, 1, random.normal(size=(len(subjects), 100)))
+        W = pyfme.Curves.from_replicates(rows + random.normal(0, 0.7, (len(rows), 1)), subjects)
+    elif design == "overdispersed counts":
+        kind, y = pyfme.CalibratedPoissonRegression, random.poisson(random.gamma(2, np.exp(linear)))
+    elif design == "survival":
+        time, end = random.exponential(np.exp(-linear)), random.exponential(3, n)
+        kind, y = pyfme.CalibratedCoxRegression, pd.DataFrame({"time": np.minimum(time, end)})
+        y["event"] = 1 * (time < end)
+    elif design == "binary":
+        kind, y = pyfme.CalibratedLogisticRegression, random.logistic(linear) > 0
+    return kind().fit(W, y, **given), coef, "a" if design == "second curve" else None
+
+
+def designs(design: str, signal: str, seed: int) -> Rows:
+    fit, truth, curve = _study(design, signal != "M1", seed, 1.0)
+    row = harness.coverage(fit, truth, curve=curve)
+    row["power"] = float(fit.test_no_effect(curve).p_value < 0.05)
+    null = _study(design, signal != "M1", seed, 0.0)[0]
+    row["size"] = float(null.test_no_effect(curve).p_value < 0.05)
+    return [{"design": design, "signal": signal, **row}]
+
+
 def main() -> None:
     cells = [(model, error) for model in MODELS for error in ERRORS]
     few = [("M1", "banded"), ("M2", "heteroscedastic"), ("M3", "heavy-tailed")]
@@ -131,6 +186,7 @@ def main() -> None:
         "bands": (coverage, bands),
         "other-bands": (coverage, others),
         "covariates": (covariates, [*((*cell, 200) for cell in few), (*few[1], 2000)]),
+        "designs": (designs, [(x, signal) for x in _DESIGNS for signal in ("M1", "trailing")]),
         "tests": (tests, few),
         "missing": (missing, few[:2]),
         "logistic": (logistic, [(*cell, n) for n in (200, 2000) for cell in few]),

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from pyfme._common import Array
 from rbridge._installation import package_version, rpy2_starts, rscript
@@ -30,6 +31,22 @@ _MECFDA = """function(days, y, t) {
   MECfda::fc.beta(fits[[best]], 1, t)
 }"""
 
+_GAM = """function(W, y, t) {
+  t <- matrix(t, nrow(W), ncol(W), byrow = TRUE)
+  model <- y ~ s(t, by = W, bs = "ps", k = 30)
+  min(sapply(1:3, function(i) system.time(mgcv::gam(model, method = "REML"))[[3]]))
+}"""
+# Conditional scores, and least squares on the first 1 to 6 of them.
+_PACE = """function(value, time, subject, y, width) {
+  options <- list(dataType = "Sparse", FVEthreshold = 0.999, userBwCov = width, userBwMu = width)
+  seconds <- system.time(fit <- fdapace::FPCA(split(value, subject), split(time, subject), options))
+  slopes <- sapply(seq_len(min(6, ncol(fit$xiEst))), function(k) {
+    kept <- fit$xiEst[, 1:k, drop = FALSE]
+    fit$phi[, 1:k, drop = FALSE] %*% stats::lm.fit(cbind(1, kept), y)$coefficients[-1]
+  })
+  list(fit$workGrid, slopes, seconds[[3]])
+}"""
+
 
 def require(*packages: str) -> None:
     if not (rscript() and rpy2_starts()):
@@ -55,9 +72,21 @@ class Spline:
 def pfr(W: Array, y: Array, new: Array | None = None) -> Spline:
     """refund's penalised spline by REML, on an even grid over [0, 1]."""
     found = call("refund", _PFR, W, y, _midpoints(W.shape[1]), W[:2] if new is None else new)
-    return Spline(*map(np.array, found))
+    return Spline(*map(np.ravel, found))
 
 
 def mecfda(days: Array, y: Array) -> Array:
     """The slope, from subjects × replicates × L."""
-    return np.array(call("MECfda", _MECFDA, days.swapaxes(1, 2), y, _midpoints(days.shape[2])))
+    return np.ravel(call("MECfda", _MECFDA, days.swapaxes(1, 2), y, _midpoints(days.shape[2])))
+
+
+def gam_seconds(W: Array, y: Array) -> float:
+    """mgcv's penalised spline, timed inside R."""
+    return float(call("mgcv", _GAM, W, y, _midpoints(W.shape[1]))[0])
+
+
+def pace(table: pd.DataFrame, y: Array, width: float, grid: Array) -> tuple[Array, float]:
+    """fdapace's slopes on `grid`, a row a rank, at this smoothing bandwidth; and its seconds."""
+    columns = (table[name].to_numpy() for name in ("value", "time", "subject"))
+    own, slopes, seconds = map(np.array, call("fdapace", _PACE, *columns, y, width))
+    return np.array([np.interp(grid, own, each) for each in slopes.T]), float(seconds[0])

@@ -1,7 +1,9 @@
-"""`read_curves` beside `pandas.read_csv`, in CPU time and peak memory. Linux only."""
+"""`read_curves` and `pyfme fit` beside `pandas.read_csv`, in time and peak memory. Linux only."""
 
 import argparse
 import re
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -12,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import show
+from benchmarks.speed import cohort, seconds
 from pyfme import read_curves
 
 _POINTS = 1440
@@ -48,6 +51,17 @@ def _measure(reader: str, path: Path) -> tuple[float, float]:
     return time.process_time() - start, _mebibytes("VmHWM") - before
 
 
+def command_seconds(folder: Path, n: int, gaps: float) -> list[float]:
+    """Of `pyfme fit` from its start, and of pandas on the same file."""
+    values, y = cohort(n, _POINTS)
+    values[np.random.default_rng(0).random(values.shape) < gaps] = np.nan
+    table = pd.DataFrame(values.round(3)).assign(y=y).rename_axis("subject")
+    table.to_csv(path := folder / "study.csv")
+    line = [sys.executable, "-m", "pyfme", "fit", path, "y", "--out", folder / "out", "--overwrite"]
+    ours = seconds(lambda: subprocess.run(line, check=True, capture_output=True), 2)
+    return [ours, theirs := seconds(lambda: pd.read_csv(path)), ours / theirs]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--curves", type=int, default=5000)
@@ -67,6 +81,9 @@ def main() -> None:
     columns = ["MB", "s", "MiB", "pandas: s", "pandas: MiB", "× time", "× memory"]
     table = pd.DataFrame(rows, columns).T.rename_axis("file")
     show(f"Reading {options.curves:,} curves of {_POINTS:,} points", table)
+    with tempfile.TemporaryDirectory() as spare:
+        rows = {f"{x:.0%}": command_seconds(Path(spare), options.curves, x) for x in (0, 0.05)}
+    show("pyfme fit", pd.DataFrame(rows, ["s", "pandas: s", "× time"]).T.rename_axis("gaps"))
 
 
 if __name__ == "__main__":

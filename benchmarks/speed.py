@@ -10,12 +10,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 from scipy.optimize import minimize
 
-from benchmarks import harness
-from pyfme import CalibratedRegression, FitWarning, SubgridRank
+from benchmarks import harness, peers, realistic
+from pyfme import CalibratedRegression, Curves, FitWarning, SubgridRank
 from pyfme._common import Array, one_thread
 from pyfme.datasets import simulate
 from pyfme.separation.subgrids import Scree, draw_subgrids
@@ -72,7 +73,7 @@ def small() -> Rows:
     samples = [simulate("M3", random_state=seed) for seed in range(_SAMPLES)]
     fit = np.median([seconds(lambda d=d: CalibratedRegression().fit(d.W, d.y)) for d in samples])
     band = np.median([seconds(CalibratedRegression().fit(d.W, d.y).conf_band, 1) for d in samples])
-    times = {"default fit": fit, "its band": band}
+    times = {"default fit": fit, "its confidence band": band}
     if rscript() and package_version("fdapace"):
         with tempfile.TemporaryDirectory() as folder:
             paths = [str(Path(folder, str(index))) for index in range(_SAMPLES)]
@@ -84,6 +85,21 @@ def small() -> Rows:
     else:
         print("fdapace is not installed, so it was not timed. Run `make r-setup`.")
     return [{"work": work, "seconds": t, "× default fit": t / fit} for work, t in times.items()]
+
+
+def mgcv() -> Rows:
+    """A default fit with its simultaneous confidence band, at n = 1000 and L = 100."""
+    peers.require("mgcv")
+    rows = []
+    for design in realistic.usual(1000):
+        draw = design.draw(1000)
+        ours = seconds(lambda d=draw: CalibratedRegression().fit(d.W, d.y).conf_band())
+        theirs = peers.gam_seconds(draw.W, draw.y)
+        rows.append((f"error: {design.error}", ours, theirs, ours / theirs))
+    cells = pd.DataFrame(rows, columns=["work", "seconds", "mgcv's seconds", "× mgcv"])
+    groups = cells.groupby("work", sort=False)
+    table = groups.median().assign(**{"× mgcv, at worst": groups["× mgcv"].max()})
+    return table.reset_index().to_dict("records")
 
 
 def subgrids() -> Rows:
@@ -141,8 +157,29 @@ def large() -> Rows:
     return rows
 
 
+def stores() -> Rows:
+    """100,000 rows of 1,440 points, with weights or as four replicates a subject."""
+    (values, y), rows = cohort(100_000, 1440), []
+    product, weights = seconds(lambda: values.T @ values), np.linspace(1, 3, len(y))
+    subjects = np.arange(len(y)) // 4
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(path := Path(folder, "curves.npy"), values)
+        held = {"memmap": np.load(path, mmap_mode="r")}
+        held["Dask"] = da.from_array(values, (2000, -1), name=False)
+        for store, W in held.items():
+            for name, work in {
+                "weights": lambda W=W: CalibratedRegression().fit(W, y, sample_weight=weights),
+                "replicates and weights": lambda W=W: CalibratedRegression().fit(
+                    Curves.from_replicates(W, subjects), y[::4], sample_weight=weights[::4]
+                ),
+            }.items():
+                row = {"work": f"{store}, {name}", "seconds": (spent := seconds(work, 2))}
+                rows.append(row | {"× W.T @ W": spent / product, "MiB": mebibytes(work)})
+    return rows
+
+
 def main() -> None:
-    parts = {part.__name__: part for part in (small, subgrids, large)}
+    parts = {part.__name__: part for part in (small, mgcv, subgrids, large, stores)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=list(parts), action="append", help="default: all")
     warnings.simplefilter("ignore", FitWarning)

@@ -53,7 +53,7 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
         groups: Any = None,
         exposure: Any = None,
     ) -> float:
-        """D², the share of the Poisson deviance that is explained."""
+        """D², the share of the Poisson deviance that is explained, also by the exposure."""
         if self._fit.has_exposure and exposure is None:
             raise refusal("absent_exposure", "The fit had an exposure. Pass {option:exposure} too.")
         return self._score(as_study(W, y, covariates, None, sample_weight, exposure))

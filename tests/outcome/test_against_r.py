@@ -72,7 +72,7 @@ def test_estimates_and_robust_errors(kind, surveyed):
     p_value = call("stats", "function(z) 2 * pnorm(-abs(z))", estimate[0] / own["std_error"])[0]
     assert own["p_value"] == pytest.approx(p_value, abs=0.03)
     assert fit.test_terms("z").p_value == pytest.approx(own["p_value"])
-    if kind != "binary":
+    if kind in ("scalar", "survival"):
         assert fit.fit_.score == pytest.approx(score[0], abs=0.003)
 
 

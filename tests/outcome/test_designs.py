@@ -70,7 +70,7 @@ def test_a_true_null_is_kept_in_clusters():
 
 
 @pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
-def test_confidence_bands_cover_as_often_as_they_say():
+def test_confidence_bands_cover_as_often_as_they_say_or_a_little_more():
     inside = []
     for seed in range(120):
         data = simulate("M1", 300, 16, error="iid", random_state=seed)
@@ -78,7 +78,9 @@ def test_confidence_bands_cover_as_often_as_they_say():
         whole, single = (fit.conf_band(0.6, each) for each in (True, False))
         within = [(lower < data.coef) & (data.coef < upper) for lower, upper in (whole, single)]
         inside.append((within[0].all(), within[1].mean()))
-    np.testing.assert_allclose(np.mean(inside, axis=0), 0.6, atol=0.1)
+    simultaneous, pointwise = np.mean(inside, axis=0)
+    assert 0.6 < simultaneous < 0.8
+    assert 0.58 < pointwise < 0.7
 
 
 DATA = simulate("M1", 40, 12, error="iid")

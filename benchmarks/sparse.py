@@ -1,19 +1,22 @@
-"""Curves with three to ten measurements a subject, at random times, and a known slope."""
+"""Slopes from three to ten measurements a subject, at random times, beside tuned fdapace."""
 
+import time
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyfme import Curves
+from benchmarks import harness, peers
+from pyfme import CalibratedRegression, Curves
 from pyfme._common import Array
 from pyfme.datasets import simulate
 
 # True curves are drawn at the midpoints of so many cells, and are straight between them.
 FINE = (np.arange(400) + 0.5) / 400
 _LAGS = np.abs(FINE[:, None] - FINE)
-FINITE = ("M1", "M2", "M3")
+_PACE_WIDTHS = (0.05, 0.1)
 KERNELS = {
     "Brownian": np.minimum.outer(FINE, FINE),
     "Matérn 3/2": (1 + (r := np.sqrt(3) * _LAGS / 0.2)) * np.exp(-r),
@@ -67,3 +70,40 @@ def draw(signal: str, band: float, n: int, seed: int) -> Draw:
     table = pd.DataFrame({"subject": kept.nonzero()[0], "time": times[kept], "value": values[kept]})
     linear = X @ coef / len(FINE)
     return Draw(table, X, coef, linear, linear + noise * random.normal(size=n))
+
+
+def one_draw(signal: str, band: float, n: int, seed: int) -> list[dict[str, Any]]:
+    data, start = draw(signal, band, n, seed), time.perf_counter()
+    model = CalibratedRegression().fit(data.W, data.y)
+    row = {"seconds": time.perf_counter() - start}
+    truth = np.interp(model.grid_, FINE, data.coef)
+
+    def relative_error(slope: Array) -> float:
+        return float(np.mean((slope - truth) ** 2) / np.mean(truth**2))
+
+    row |= {"default": relative_error(model.coef_), **harness.coverage(model, truth)}
+    null = CalibratedRegression().fit(data.W, np.random.default_rng(seed).permutation(data.y))
+    row["size"] = float(null.test_no_effect().p_value < 0.05)
+    for width in _PACE_WIDTHS:
+        slopes, row["fdapace's seconds"] = peers.pace(data.table, data.y, width, model.grid_)
+        row |= {f"tuned {width} {k}": relative_error(x) for k, x in enumerate(slopes)}
+    return [{"signal": signal, "error band": str(band), **row}]
+
+
+def main() -> None:
+    parser = harness.parser(__doc__, draws=12)
+    parser.add_argument("--subjects", type=int, default=1000)
+    options, signals = parser.parse_args(), ("M1", "M3", "Brownian", "Matérn 5/2")
+    peers.require("fdapace")
+    cells = [(signal, band, options.subjects) for signal in signals for band in (0, 0.15)]
+    tasks = [(*cell, 1000 + seed) for cell in cells for seed in range(options.draws)]
+    table = harness.run(one_draw, tasks, options.jobs).fillna(np.inf)
+    table = table.groupby(["signal", "error band"], sort=False).mean()
+    # fdapace gets the bandwidth and rank that turn out best in each cell.
+    tuned = table.filter(like="tuned")
+    table.insert(2, "fdapace", tuned.min(axis=1))
+    harness.show("The slope's relative squared error", table.drop(columns=tuned.columns))
+
+
+if __name__ == "__main__":
+    main()
