@@ -1,4 +1,4 @@
-"""Slopes from replicates, beside MECfda and refund::pfr on the mean: simulated, and on real days."""
+"""Slopes from replicates, simulated and real, beside MECfda and refund::pfr on the mean."""
 
 import time
 from collections.abc import Callable

@@ -36,6 +36,7 @@ def main() -> None:
     pages = {
         "gait.md": [sys.executable, "gait.py"],
         "why-correct.md": [sys.executable, "why_correct.py"],
+        "week.md": [sys.executable, "week.py"],
         "gait-from-r.md": [program, "gait.R"],
         "fd-objects.md": [sys.executable, "fd_objects.py"],
     }

@@ -90,6 +90,14 @@ def test_the_vignette_on_the_correction_shows_a_bias_that_stays(run, tmp_path):
     assert_fills_page("why-correct.md", output, tmp_path / "figures")
 
 
+def test_the_vignette_on_a_week_finds_the_effect_only_with_replicates(run, tmp_path):
+    output = run(sys.executable, "-W", "error", VIGNETTES / "week.py", "figures", cwd=tmp_path)
+    truth, day, mean, replicates = (float(line[14:34]) for line in output.splitlines()[2:6])
+    assert day < mean < 0.8 * truth
+    assert replicates == pytest.approx(truth, rel=0.1)
+    assert_fills_page("week.md", output, tmp_path / "figures")
+
+
 @pytest.mark.needs("R", "reticulate")
 def test_the_gait_vignette_in_r_finds_the_published_ranks(run_r, tmp_path):
     output = run_r(VIGNETTES / "gait.R", "figures", cwd=tmp_path)
@@ -113,6 +121,7 @@ def test_the_fd_vignette_runs(run, tmp_path):
     [
         ("gait.md", "python", "gait.py"),
         ("why-correct.md", "python", "why_correct.py"),
+        ("week.md", "python", "week.py"),
         ("gait-from-r.md", "r", "gait.R"),
         ("fd-objects.md", "python", "fd_objects.py"),
     ],
