@@ -38,7 +38,7 @@ ways = {
 fits = {name: pyfme.CalibratedRegression().fit(W, truth.y) for name, W in ways.items()}
 
 slope = truth.coef / 24  # the simulation's domain has length 1
-print(f"{'':14}{'effect of the level':>20}{'slope in its band':>20}")
+print(f"{'':14}{'effect of the level':>20}{'slope covered':>20}")
 print(f"{'Truth':14}{slope @ week.weights:20.2f}")
 for name, fit in fits.items():
     lower, upper = fit.conf_band()

@@ -25,6 +25,8 @@ _LOG_PRIOR = 0.5 * np.log(_RATIOS / (1 + _RATIOS))
 _LOG_PRIOR -= logsumexp(_LOG_PRIOR)
 # A linear predictor of log odds or log rates has no larger variance.
 _LARGEST_ON_A_LINK = 100
+# How well the eigenvalues of D'D are known, relative to the largest.
+_ROUNDING = 1e-13
 # The weight of the cautious priors in a confidence band, whatever their evidence.
 _CAUTION = 2 / 3
 
@@ -126,7 +128,9 @@ def shrink(
         fit, noise = explained / 2, np.ones_like(explained)
     else:
         total, freedom = np.maximum(spread[0], np.finfo(float).tiny ** 0.5), spread[1]
-        left = np.maximum(1 - explained / total, 1e-14)
+        # With more coefficients than subjects, rounding alone could pass for a perfect fit.
+        rounding = _ROUNDING * spectrum.max(axis=1)[:, None, None] * (gains**2 @ projections**2)
+        left = np.maximum(1 - explained / total, 1e-14) + rounding / total
         fit, noise = -freedom / 2 * np.log(left), left * total / freedom
     shapes = np.array([prior.log_weight for prior in priors])
     shapes -= np.logaddexp.reduce(shapes)

@@ -58,6 +58,14 @@ def test_a_signal_of_finite_rank_is_found_without_alarm():
         assert codes(CalibratedRegression().fit(data.W, data.y))["finite_rank"].numbers["rank"] == 5
 
 
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+@pytest.mark.parametrize("n", range(28, 60, 4))
+def test_about_as_many_coefficients_as_subjects_do_not_interpolate(n):
+    for seed in range(4):
+        data = simulate("M1", n, error="moving_average", random_state=seed)
+        assert np.mean((CalibratedRegression().fit(data.W, data.y).coef_ - data.coef) ** 2) < 2
+
+
 @pytest.mark.parametrize("n", [30, 100])
 def test_narrow_peaks_that_predict_are_not_left_as_error(spectra, n):
     W, y = spectra
