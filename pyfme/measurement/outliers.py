@@ -7,7 +7,7 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.checks import COPY_LIMIT
 from pyfme.curves.container import Curves
-from pyfme.messages import Diagnostic, Listing, warning
+from pyfme.messages import Diagnostic, Listing, note, warning
 from pyfme.separation.result import Signal
 from pyfme.separation.scores import Scores
 
@@ -16,18 +16,21 @@ from pyfme.separation.scores import Scores
 _FAR = 9.0
 # It matters only if it makes up this share of the sum over all subjects.
 _WEIGHTY = 0.05
+# Real curves have long tails. So it takes 8 standard deviations, or this share, to ask for action.
+_GLARING, _DOMINANT = 23.0, 0.15
 _FEWEST = 15
 _COMPONENTS = 5
 
 
-def standing_out(squares: Array) -> Array:
-    """The rows of `squares`, (n, k), that are far out in some column, the farthest first."""
+def standing_out(squares: Array) -> tuple[Array, bool]:
+    """The rows of `squares`, (n, k), that are far out, farthest first; and whether to warn."""
     if len(squares) < _FEWEST:
-        return np.zeros(0, dtype=int)
+        return np.zeros(0, dtype=int), False
     usual = np.quantile(squares, 0.9, axis=0, method="lower")
     limit = np.maximum(_FAR * usual, _WEIGHTY * squares.sum(axis=0))
     excess = (squares / np.maximum(limit, np.finfo(float).tiny)).max(axis=1)
-    return np.argsort(-excess, kind="stable")[: np.sum(excess > 1)]
+    grave = np.maximum(limit, np.minimum(_GLARING * usual, _DOMINANT * squares.sum(axis=0)))
+    return np.argsort(-excess, kind="stable")[: np.sum(excess > 1)], bool(np.any(squares > grave))
 
 
 def named(rows: Array, labels: Array | None) -> tuple[str, dict[str, Listing]]:
@@ -48,9 +51,10 @@ def outlying_curves(curves: Curves, signal: Signal, scores: Scores) -> Iterator[
         sizes = np.nanmean(np.square(left, out=left), axis=1)
         if sizes.mean() * signal.grid.length > 0.01 * signal.eigenvalues.sum():
             squares = np.column_stack([squares, sizes])
-    if (rows := standing_out(squares)).size:
+    rows, grave = standing_out(squares)
+    if rows.size:
         who, fields = named(rows, curves.labels)
-        yield warning(
+        yield (warning if grave else note)(
             "outlying_curve",
             f"Curve {who} lies far from the others, so the fit leans on it. Check it for a mistake "
             "or other units, and fit again without it.",

@@ -15,6 +15,8 @@ _NEGLIGIBLE = 1e-4
 _UNLIKELY = 0.01
 # Components of a response curve with less of its variance have no say in the split.
 _MINOR_COMPONENT = 0.02
+# Where the signal trails off, predictions lean this much further to the curves as seen.
+_AS_SEEN = 0.4
 
 
 def choices(splits: Sequence[Splits]) -> dict[tuple[int, ...], float]:
@@ -49,6 +51,11 @@ def weigh(prior: Array, evidence: Array, outcome: Array, chosen: list[list[Split
     log_weights = np.log(prior) + evidence[:, large].sum(axis=1)
     corrected = np.array([not any(x.for_prediction for x in own) for own in chosen])
     slope = softmax(np.where(corrected, log_weights, -np.inf))
-    weights = np.column_stack([slope, softmax(log_weights)])
+    predicting = softmax(log_weights)
+    if not corrected.all():
+        lean = _AS_SEEN * predicting @ [not all(x.in_span for x in own) for own in chosen]
+        as_seen = softmax(np.where(corrected, -np.inf, log_weights))
+        predicting = (1 - lean) * predicting + lean * as_seen
+    weights = np.column_stack([slope, predicting])
     weights[weights < _NEGLIGIBLE] = 0
     return weights / weights.sum(axis=0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.measurement.outliers import named, standing_out
-from pyfme.messages import Diagnostic, warning
+from pyfme.messages import Diagnostic, note, warning
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.priors import span_priors
@@ -73,12 +73,12 @@ class Pilot:
         """`labels` are those of all curves."""
         if len(self.design) < _FEWEST:
             return
-        outlying = np.zeros(0, dtype=int)
+        outlying, grave = np.zeros(0, dtype=int), False
         if self.surprises is not None:
-            outlying = standing_out((self.surprises / (1 - self.leverage))[:, None])
+            outlying, grave = standing_out((self.surprises / (1 - self.leverage))[:, None])
         if outlying.size:
             who, fields = named(self.design.rows[outlying], labels)
-            yield warning(
+            yield (warning if grave else note)(
                 "outlying_response",
                 f"The response of subject {who} lies far from what the others predict. Check it "
                 "for a mistake or a code for a missing value, and fit again without it.",

@@ -28,12 +28,14 @@ _NODES = 128
 class Prior:
     """Coefficients are `root @ z` times a scale, with `root` (p, q) and z standard normal.
 
-    Confidence bands lean on the `cautious` ones to judge the error of shrinking.
+    Confidence bands lean on the `cautious` ones to judge the error of shrinking. Estimates lean on
+    those that are a `hedge`.
     """
 
     root: Array
     log_weight: float = 0.0
     cautious: bool = False
+    hedge: bool = False
 
 
 def span_shapes(eigenvalues: Array) -> Array:
@@ -79,4 +81,5 @@ def prediction_priors(smooth: list[Prior], scores: Array) -> list[Prior]:
     """With no leaning to smoothness, as spectra want; and with a leaning to large components."""
     sizes, axes = np.linalg.eigh(np.atleast_2d(np.cov(scores[:: 1 + len(scores) // 4000].T)))
     sizes = np.maximum(sizes / sizes[-1], 1e-12)
-    return [Prior(each.root) for each in smooth] + [Prior(axes * np.sqrt(sizes))]
+    others = [Prior(smooth[-1].root, hedge=True), Prior(axes * np.sqrt(sizes))]
+    return [Prior(each.root) for each in smooth[:-1]] + others

@@ -29,6 +29,8 @@ _LARGEST_ON_A_LINK = 100
 _ROUNDING = 1e-13
 # The weight of the cautious priors in a confidence band, whatever their evidence.
 _CAUTION = 2 / 3
+# That of plain ridge in predictions. On real curves no prior is true, and the evidence is too sure.
+_HEDGE = 0.5
 
 
 @dataclass(frozen=True)
@@ -137,11 +139,17 @@ def shrink(
     log_prior = shapes[:, None] + _LOG_PRIOR[usable]
     log_weights = fit + (log_prior - np.log(stretch).sum(axis=2) / 2)[:, :, None]
     weights, evidence = _normalised(log_weights)
-    cautious = weights
-    if (marked := np.array([prior.cautious for prior in priors])).any():
-        cautious = (1 - _CAUTION) * weights
-        cautious[marked] += _CAUTION * _normalised(log_weights[marked])[0]
+    weights = _leaning(weights, log_weights, [prior.hedge for prior in priors], _HEDGE)
+    cautious = _leaning(weights, log_weights, [prior.cautious for prior in priors], _CAUTION)
     return Posterior(directions, spectrum, projections, gains, weights, cautious, noise, evidence)
+
+
+def _leaning(weights: Array, log_weights: Array, marked: list[bool], share: float) -> Array:
+    """With this share moved to the marked priors, if there are any."""
+    if any(marked):
+        weights = (1 - share) * weights
+        weights[marked] += share * _normalised(log_weights[marked])[0]
+    return weights
 
 
 def _normalised(log_weights: Array) -> tuple[Array, Array]:
