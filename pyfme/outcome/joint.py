@@ -1,6 +1,7 @@
 """The scores and priors of several curves, side by side."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -56,7 +57,8 @@ def joint_priors(priors: Sequence[list[Prior]], parts: Sequence[Scores]) -> list
             blocks.append(block := np.zeros((sum(map(len, where)), prior.root.shape[1])))
             block[place] = prior.root / np.sqrt(np.vdot(prior.root, covariance @ prior.root))
         weight = float(np.mean([prior.log_weight for prior in chosen]))
+        lead = max(chosen, key=lambda prior: (prior.cautious, prior.validated))
         for own in np.sqrt(scales):
             root = np.hstack([a * b for a, b in zip(own, blocks, strict=True)])
-            found.append(Prior(root, weight, any(prior.cautious for prior in chosen)))
+            found.append(replace(lead, root=root, log_weight=weight))
     return found

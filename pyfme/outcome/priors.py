@@ -28,14 +28,14 @@ _NODES = 128
 class Prior:
     """Coefficients are `root @ z` times a scale, with `root` (p, q) and z standard normal.
 
-    Confidence bands lean on the `cautious` ones to judge the error of shrinking. Estimates lean on
-    those that are a `hedge`.
+    Confidence bands lean on the `cautious` ones to judge the error of shrinking. Those that are
+    `validated` are weighed by generalised cross-validation as well as by their evidence.
     """
 
     root: Array
     log_weight: float = 0.0
     cautious: bool = False
-    hedge: bool = False
+    validated: bool = False
 
 
 def span_shapes(eigenvalues: Array) -> Array:
@@ -81,5 +81,5 @@ def prediction_priors(smooth: list[Prior], scores: Array) -> list[Prior]:
     """With no leaning to smoothness, as spectra want; and with a leaning to large components."""
     sizes, axes = np.linalg.eigh(np.atleast_2d(np.cov(scores[:: 1 + len(scores) // 4000].T)))
     sizes = np.maximum(sizes / sizes[-1], 1e-12)
-    others = [Prior(smooth[-1].root, hedge=True), Prior(axes * np.sqrt(sizes))]
-    return [Prior(each.root) for each in smooth[:-1]] + others
+    roots = [*(each.root for each in smooth), axes * np.sqrt(sizes)]
+    return [Prior(root, validated=True) for root in roots]

@@ -29,8 +29,10 @@ _LARGEST_ON_A_LINK = 100
 _ROUNDING = 1e-13
 # The weight of the cautious priors in a confidence band, whatever their evidence.
 _CAUTION = 2 / 3
-# That of plain ridge in predictions. On real curves no prior is true, and the evidence is too sure.
-_HEDGE = 0.5
+# That of cross-validation in predictions: on real curves no prior is true, and evidence misleads.
+_VALIDATED = 0.5
+# It cannot judge a fit that leaves less than this share of the degrees of freedom.
+_SPARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -126,20 +128,30 @@ def shrink(
     stretch = 1 + strength * spectrum[:, None, :]
     gains = strength / stretch
     explained = gains @ projections**2
+    learnt = gains * spectrum[:, None, :]
+    # The fall in the residual sum of squares, and the effective number of parameters.
+    fall, parameters = (gains * (2 - learnt)) @ projections**2, learnt.sum(axis=2, keepdims=True)
     if spread is None:
         fit, noise = explained / 2, np.ones_like(explained)
+        held_out = fall / 2 - parameters
     else:
         total, freedom = np.maximum(spread[0], np.finfo(float).tiny ** 0.5), spread[1]
         # With more coefficients than subjects, rounding alone could pass for a perfect fit.
         rounding = _ROUNDING * spectrum.max(axis=1)[:, None, None] * (gains**2 @ projections**2)
         left = np.maximum(1 - explained / total, 1e-14) + rounding / total
         fit, noise = -freedom / 2 * np.log(left), left * total / freedom
+        spare = 1 - parameters / freedom
+        loss = (np.maximum(1 - fall / total, 1e-14) + rounding / total) / np.maximum(
+            spare, _SPARE
+        ) ** 2
+        held_out = np.where(spare > _SPARE, -freedom / 2 * np.log(loss), -np.inf)
     shapes = np.array([prior.log_weight for prior in priors])
     shapes -= np.logaddexp.reduce(shapes)
     log_prior = shapes[:, None] + _LOG_PRIOR[usable]
     log_weights = fit + (log_prior - np.log(stretch).sum(axis=2) / 2)[:, :, None]
     weights, evidence = _normalised(log_weights)
-    weights = _leaning(weights, log_weights, [prior.hedge for prior in priors], _HEDGE)
+    validated = [prior.validated for prior in priors]
+    weights = _leaning(weights, held_out + log_prior[:, :, None], validated, _VALIDATED)
     cautious = _leaning(weights, log_weights, [prior.cautious for prior in priors], _CAUTION)
     return Posterior(directions, spectrum, projections, gains, weights, cautious, noise, evidence)
 
