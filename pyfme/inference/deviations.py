@@ -137,9 +137,9 @@ def _of_splitting(fit: Fit) -> Iterator[dict[Term, Surface]]:
         trailing = sum(
             x.weight for x in fit.readings if not splits.members[x.choice[place]].in_span
         )
-        if splits.functions is None or not splits.doubt * trailing:
+        if not splits.doubt * trailing:
             continue
-        signal, functions = fit.model.signals[name], splits.functions
+        functions = splits.slope_functions(signal := fit.model.signals[name])
         root = smooth_priors(functions, signal.grid)[0].root
         shapes = root.T[:, None, :] / np.linalg.norm(root)
         norms = np.sqrt(trailing * fit.slopes[name] ** 2 @ signal.grid.weights)[:, None]

@@ -94,13 +94,13 @@ def odd_rows(curves: Curves) -> list[Diagnostic]:
     if not _in_memory(values) or min(values.shape) < 8:
         return []
     odd = {}
-    turns = [np.mean(np.sign(np.diff(row.astype(float)))) for row in values[1:50]]
+    turns = np.mean(np.sign(np.diff(values[1:50].astype(float))), axis=1)
     if is_monotone(values[0].astype(float)) and np.all(np.abs(np.nan_to_num(turns)) < 0.5):
         odd[0] = "only rises or only falls, unlike the others, so it may be a second axis"
     # Some columns are enough to tell, and a row of deviations may lie beside that of means.
     part = values[:, :: max(1, values.shape[1] // 32)].astype(float)
     for extra in (1, 2, 3):
-        others = pd.DataFrame(part[:-extra])
+        others = pd.DataFrame(part[:-extra], copy=False)
         mean, spread = others.mean().to_numpy(), others.std().to_numpy()
         for row in range(len(part) - extra, len(part)):
             if np.all(np.abs(part[row] - mean) < spread / 200):

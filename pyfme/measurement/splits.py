@@ -23,7 +23,9 @@ from pyfme.separation.result import Separation, Signal
 from pyfme.separation.sample import Sample
 from pyfme.separation.scores import Scores
 
-_SMOOTH_FUNCTIONS = 24
+# Beyond the signal's components, a slope has so many cosines and principal components. Predictions
+# have all the principal components that there is room for.
+_SMOOTH_FUNCTIONS, _SLOPE_COMPONENTS = 24, 16
 # The shares ρ of the "error" that go back to the signal, within its span and beyond it.
 _RETURNED = np.array([(0, 0.65), (0.25, 0.65), (0.5, 0.75), (0.75, 0.9), (1, 1)])
 # A trailing signal alone leaves a correlated "error" of up to this share of the variance. Beyond
@@ -63,7 +65,7 @@ class Split:
 class Splits:
     """All the splits of one curve.
 
-    Those not in the span share `functions`, (p, L), which are orthonormal and start with the
+    Those not in the span use the first of `functions`, which are orthonormal and start with the
     signal's components. Centred curves times `summary`, (L, c), are all that they need of the data.
     `doubt` is the slope's relative error from the split being unknown, which no sample removes.
     """
@@ -74,7 +76,13 @@ class Splits:
     doubt: float = 0.0
 
     def functions_of(self, split: Split, signal: Signal) -> Array:
-        return signal.eigenfunctions if split.in_span or self.functions is None else self.functions
+        if split.in_span or self.functions is None:
+            return signal.eigenfunctions
+        return self.functions if split.turn is None else self.functions[: split.turn.shape[1]]
+
+    def slope_functions(self, signal: Signal) -> Array:
+        """Those of the splits that a slope beyond the span is averaged over."""
+        return self.functions_of(next(x for x in self.members if not x.in_span), signal)
 
     def scorer(
         self, measurement: Measurement, curves: Curves, own: Scores
@@ -109,8 +117,11 @@ def extended(eigenfunctions: Array, signal: Signal, further: Array | None = None
     grid, root = signal.grid, np.sqrt(signal.grid.weights)
     order = np.arange(min(_SMOOTH_FUNCTIONS, len(grid)))[:, None]
     more = np.cos(np.pi * order * grid.unit) / np.sqrt(grid.length)
-    more = (more if further is None else np.vstack([more, further])) * root
-    first = eigenfunctions * root
+    return _joined(eigenfunctions, more if further is None else np.vstack([more, further]), root)
+
+
+def _joined(first: Array, more: Array, root: Array) -> Array:
+    first, more = first * root, more * root
     _, sizes, axes = np.linalg.svd(more - more @ first.T @ first, full_matrices=False)
     return np.vstack([first, axes[sizes > 1e-6]]) / root
 
@@ -137,7 +148,8 @@ def _trailing(sample: Sample, measured: Measured) -> Splits:
     rank, weights, room = signal.rank, signal.grid.weights, _MOST_SCORES // len(sample)
     some = sample.take(sample.spread_rows(_LOOKED_AT, _FEWEST_LOOKED_AT))
     components = principal_components(some, max(room - rank - _SMOOTH_FUNCTIONS, _FEWEST_FURTHER))
-    functions = extended(signal.eigenfunctions, signal, components[1])
+    of_slope = extended(signal.eigenfunctions, signal, components[1][:_SLOPE_COMPONENTS])
+    functions = _joined(of_slope, components[1], np.sqrt(weights))
     size, projection = len(functions), (functions * weights).T
     covariance = projection.T @ covariance_times(some, projection)
     floor = _white_floor(some)
@@ -152,7 +164,7 @@ def _trailing(sample: Sample, measured: Measured) -> Splits:
     members = []
     for weight, (within, beyond) in zip(prior, _RETURNED, strict=True):
         shares = np.where(np.arange(size) < rank, within, beyond)
-        turn = np.vstack([cleaned * shares, (1 - within) * np.eye(rank, size)])
+        turn = np.vstack([cleaned * shares, (1 - within) * np.eye(rank, size)])[:, : len(of_slope)]
         white = np.diag(signal.eigenvalues * floor / (signal.eigenvalues + floor))
         uncertainty = (1 - within) * signal.calibration.uncertainty + within * white
         members.append(Split(float(weight), False, turn, signal.eigenvalues, uncertainty))

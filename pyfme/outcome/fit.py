@@ -118,14 +118,16 @@ class Model:
         functions: list[Array],
         known: dict[int, list[Prior]],
     ) -> list[list[Prior]] | None:
-        """Each curve's. Those that were worked out for the same functions are kept in `known`."""
+        """Each curve's. Its smooth ones are worked out once, and kept in `known` by its place."""
         if not self.shrinking:
             return None
         found = []
-        for (x, _, split), scores, own in zip(self.chosen(choice), parts, functions, strict=True):
-            if not split.in_span and id(own) not in known:
-                known[id(own)] = smooth_priors(own, x.signal.grid)
-            priors = span_priors(scores.eigenvalues) if split.in_span else known[id(own)]
+        for place, (x, splits, split) in enumerate(self.chosen(choice)):
+            scores, own = parts[place], functions[place]
+            if not split.in_span and place not in known:
+                own = splits.slope_functions(x.signal) if split.for_prediction else own
+                known[place] = smooth_priors(own, x.signal.grid)
+            priors = span_priors(scores.eigenvalues) if split.in_span else known[place]
             if split.for_prediction:
                 priors = prediction_priors(priors, scores.values)
             found.append(self.family.priors(priors, scores.eigenvalues, split.in_span))

@@ -20,7 +20,7 @@ _WHITE = -6.0
 # The Matérn prior that confidence bands lean on. The evidence favours smoother ones wherever the
 # data cannot see detail, which does not show that the slope has none.
 _CAUTIOUS = (0.1, -1.5)
-_SMALLEST = 1e-8
+_SMALLEST = 1e-7
 _NODES = 128
 
 
@@ -81,5 +81,6 @@ def prediction_priors(smooth: list[Prior], scores: Array) -> list[Prior]:
     """With no leaning to smoothness, as spectra want; and with a leaning to large components."""
     sizes, axes = np.linalg.eigh(np.atleast_2d(np.cov(scores[:: 1 + len(scores) // 4000].T)))
     sizes = np.maximum(sizes / sizes[-1], 1e-12)
-    roots = [*(each.root for each in smooth), axes * np.sqrt(sizes)]
+    roots = [np.pad(x.root, ((0, len(sizes) - len(x.root)), (0, 0))) for x in smooth[:-1]]
+    roots += [np.eye(len(sizes)), axes * np.sqrt(sizes)]
     return [Prior(root, validated=True) for root in roots]

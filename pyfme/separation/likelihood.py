@@ -77,7 +77,7 @@ def separate_by_likelihood(
 def choose_bins(sample: Sample, rank: int, bandwidth: float) -> Bins:
     """As many bins as the sample can support: finer ones tell error from signal better."""
     n, size = sample.n, len(sample.grid)
-    count = 16 if n < 40 else 20 if n < 70 else 28 if n < 150 else 32 if n < 400 else 40
+    count = 16 if n < 40 else 20 if n < 70 else 28 if n < 150 else 32 if n < 2000 else 40
     if size <= 1.25 * count:
         count = size
     while (limit := largest_rank(Bins(sample.grid, count).band(bandwidth))) < rank:
