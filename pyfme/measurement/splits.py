@@ -30,7 +30,7 @@ _SMOOTH_FUNCTIONS, _SLOPE_COMPONENTS = 24, 16
 _RETURNED = np.array([(0, 0.65), (0.25, 0.65), (0.5, 0.75), (0.75, 0.9), (1, 1)])
 # A trailing signal alone leaves a correlated "error" of up to this share of the variance. Beyond
 # it, the prior's mean of 1 − ρ grows at this rate, and it has this standard deviation.
-_TRAILING_SHARE, _GROWTH, _SPREAD = 0.17, 3.0, 0.2
+_TRAILING_SHARE, _GROWTH, _SPREAD = 0.17, 3.0, 0.15
 # The splits span too little of what a correlated error can hide. The slope's error from that, over
 # its root mean square, grows at this rate once that error has this share of the variance.
 _DOUBT, _HARMLESS_SHARE = 1.5, 0.1
@@ -159,7 +159,7 @@ def _trailing(sample: Sample, measured: Measured) -> Splits:
 
     total = weights @ signal.error_variance + signal.eigenvalues.sum()
     correlated = signal.error_share - floor * len(weights) / total
-    expected = np.clip(_GROWTH * (correlated - _TRAILING_SHARE), -0.5, 1)
+    expected = np.clip(_GROWTH * (correlated - _TRAILING_SHARE), -0.5, 1.5)
     prior = softmax(-(((1 - _RETURNED[:, 0] - expected) / _SPREAD) ** 2) / 2)
     members = []
     for weight, (within, beyond) in zip(prior, _RETURNED, strict=True):
