@@ -140,7 +140,7 @@ def _of_splitting(fit: Fit) -> Iterator[dict[Term, Surface]]:
         if not splits.doubt * trailing:
             continue
         functions = splits.slope_functions(signal := fit.model.signals[name])
-        root = smooth_priors(functions, signal.grid)[0].root
+        root = next(smooth_priors(functions, signal.grid)).root
         shapes = root.T[:, None, :] / np.linalg.norm(root)
         norms = np.sqrt(trailing * fit.slopes[name] ** 2 @ signal.grid.weights)[:, None]
         level = -shapes @ functions @ (signal.mean * signal.grid.weights)[:, None]

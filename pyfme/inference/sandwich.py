@@ -5,6 +5,7 @@ sandwich; the bias that the prior expects of shrinking; and the doubt about the 
 """
 
 import numpy as np
+from scipy.linalg import lapack
 
 from pyfme._common import Array, one_thread
 from pyfme.outcome.design import Design
@@ -89,9 +90,8 @@ def with_effects(change: Array, solution: Solution) -> Array:
 def _root(covariance: Array) -> Array:
     """Rows whose squares add up to it, whatever the units of its columns."""
     scale = np.sqrt(np.maximum(covariance.diagonal(), np.finfo(float).tiny ** 0.5))
-    sizes, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
-    kept = sizes > 1e-10 * sizes[-1]
-    return (axes[:, kept] * np.sqrt(sizes[kept])).T * scale
+    factor, order, rank, _ = lapack.dpstrf(covariance / np.outer(scale, scale), tol=1e-10)
+    return np.triu(factor)[:rank, np.argsort(order)] * scale
 
 
 def draws(covariances: Array, seed: int) -> Array:

@@ -100,8 +100,10 @@ def odd_rows(curves: Curves) -> list[Diagnostic]:
     # Some columns are enough to tell, and a row of deviations may lie beside that of means.
     part = values[:, :: max(1, values.shape[1] // 32)].astype(float)
     for extra in (1, 2, 3):
-        others = pd.DataFrame(part[:-extra], copy=False)
-        mean, spread = others.mean().to_numpy(), others.std().to_numpy()
+        seen = ~np.isnan(others := part[:-extra])
+        count = np.maximum(seen.sum(axis=0), 1)
+        mean = np.sum(others, axis=0, where=seen) / count
+        spread = np.sqrt(np.sum((others - mean) ** 2, axis=0, where=seen) / count)
         for row in range(len(part) - extra, len(part)):
             if np.all(np.abs(part[row] - mean) < spread / 200):
                 odd[row] = "is the mean of the curves before it, so it may be a summary"

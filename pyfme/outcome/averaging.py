@@ -9,7 +9,7 @@ from scipy.special import softmax
 from pyfme._common import Array
 from pyfme.measurement.splits import Split, Splits
 
-# A reading with less weight than this, in both uses, is dropped.
+# A split with less prior weight is not tried, and a reading with less in both uses is dropped.
 _NEGLIGIBLE = 1e-4
 # With several curves, mixtures of finite and trailing signals with less prior weight are not tried.
 _UNLIKELY = 0.01
@@ -37,7 +37,8 @@ def choices(splits: Sequence[Splits]) -> dict[tuple[int, ...], float]:
         if weight < _UNLIKELY and len(splits) > 1 and list(kinds) != others:
             continue
         for step, share in enumerate(np.mean(stepping / masses, axis=0)):
-            found[tuple(list(own)[min(step, len(own) - 1)] for own in kinds)] = weight * share
+            if share > _NEGLIGIBLE:
+                found[tuple(list(own)[min(step, len(own) - 1)] for own in kinds)] = weight * share
     return found
 
 

@@ -126,7 +126,7 @@ class Model:
             scores, own = parts[place], functions[place]
             if not split.in_span and place not in known:
                 own = splits.slope_functions(x.signal) if split.for_prediction else own
-                known[place] = smooth_priors(own, x.signal.grid)
+                known[place] = list(smooth_priors(own, x.signal.grid))
             priors = span_priors(scores.eigenvalues) if split.in_span else known[place]
             if split.for_prediction:
                 priors = prediction_priors(priors, scores.values)

@@ -1,5 +1,6 @@
 """The shapes of the Gaussian priors on a slope. Their scale is left to the evidence."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -50,26 +51,27 @@ def span_priors(eigenvalues: Array) -> list[Prior]:
     return [Prior(np.diag(np.sqrt(shape))) for shape in span_shapes(eigenvalues)]
 
 
-def smooth_priors(functions: Array, grid: Grid) -> list[Prior]:
+def smooth_priors(functions: Array, grid: Grid) -> Iterator[Prior]:
     """On the coordinates of `functions`: the cautious one, then from the smoothest to white."""
     bins = Bins(grid, min(len(grid), _NODES))
     to_nodes, turn = bins.total(functions * grid.weights), 2 * np.pi * bins.centres
     places = np.array([np.cos(turn), np.sin(turn)] if grid.periodic else [turn]).T / (2 * np.pi)
     distance = np.linalg.norm(places[:, None] - places, axis=2)
+
+    def prior(kernel: Array, log_weight: float, cautious: bool = False) -> Prior:
+        sizes, axes = np.linalg.eigh(to_nodes @ kernel @ to_nodes.T)
+        kept = sizes > _SMALLEST * sizes[-1]
+        return Prior(axes[:, kept] * np.sqrt(sizes[kept]), log_weight, cautious)
+
+    yield prior(_matern(distance / _CAUTIOUS[0]), _CAUTIOUS[1], cautious=True)
     lines = np.linalg.qr(np.column_stack([np.ones(len(places)), places]))[0]
     bent = np.eye(len(places)) - lines @ lines.T
     spline = bent @ distance**3 @ bent
     spline /= max(np.trace(spline), np.finfo(float).tiny)
-    kernels = [(_matern(distance / _CAUTIOUS[0]), _CAUTIOUS[1])]
-    kernels += [(lines @ lines.T + share * spline, weight) for share, weight in _SPLINES]
-    kernels += [(np.exp(-((distance / span) ** 2) / 2), weight) for span, weight in _GAUSSIAN]
-    kernels += [(_matern(distance / span), weight) for span, weight in _MATERN]
-    priors: list[Prior] = []
-    for kernel, weight in kernels:
-        sizes, axes = np.linalg.eigh(to_nodes @ kernel @ to_nodes.T)
-        kept = sizes > _SMALLEST * sizes[-1]
-        priors.append(Prior(axes[:, kept] * np.sqrt(sizes[kept]), weight, cautious=not priors))
-    return [*priors, Prior(np.eye(len(functions)), _WHITE)]
+    yield from (prior(lines @ lines.T + share * spline, weight) for share, weight in _SPLINES)
+    yield from (prior(np.exp(-((distance / span) ** 2) / 2), weight) for span, weight in _GAUSSIAN)
+    yield from (prior(_matern(distance / span), weight) for span, weight in _MATERN)
+    yield Prior(np.eye(len(functions)), _WHITE)
 
 
 def _matern(distance: Array) -> Array:

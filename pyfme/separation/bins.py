@@ -68,10 +68,11 @@ class Bins:
         if self.grid.periodic:
             return self._periodic_splines(size)
         degree = min(_DEGREE, size - 1)
-        knots = np.quantile(self.grid.unit, np.linspace(0, 1, size - degree + 1))
-        knots = np.pad(knots, degree, mode="edge")
+        # Quantiles of the grid, with the ends repeated.
+        places = np.arange(-degree, size + 1) / (size - degree) * (len(self.grid) - 1)
+        knots = np.interp(places, np.arange(len(self.grid)), self.grid.unit)
         points = np.clip(self.grid.unit, knots[0], knots[-1])
-        return BSpline(knots, np.eye(size), degree)(points)
+        return BSpline.construct_fast(knots, np.eye(size), degree)(points)
 
     def _periodic_splines(self, size: int) -> Array:
         unit = self.grid.unit
