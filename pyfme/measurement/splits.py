@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.linalg import qr
 from scipy.special import softmax
 
 from pyfme._common import Array
@@ -122,8 +123,8 @@ def extended(eigenfunctions: Array, signal: Signal, further: Array | None = None
 
 def _joined(first: Array, more: Array, root: Array) -> Array:
     first, more = first * root, more * root
-    _, sizes, axes = np.linalg.svd(more - more @ first.T @ first, full_matrices=False)
-    return np.vstack([first, axes[sizes > 1e-6]]) / root
+    axes, sizes, _ = qr((more - more @ first.T @ first).T, mode="economic", pivoting=True)
+    return np.vstack([first, axes.T[np.abs(sizes.diagonal()) > 1e-6]]) / root
 
 
 def splits_of(measured: Measured, slope_prior: str) -> Splits:

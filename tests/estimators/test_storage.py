@@ -5,14 +5,16 @@ import numpy as np
 import pytest
 
 from pyfme import CalibratedRegression
+from pyfme.command.predict import load
 from pyfme.datasets import simulate
 from pyfme.estimators import storage
 from pyfme.storage import schema
 
 DATA = simulate("M1", 60, 30, error="iid")
+FOLDER = Path(__file__).parent / "data"
 STORED = {
     f"{path.stem}-{name}": case
-    for path in sorted((Path(__file__).parent / "data").glob("format-*.pickle"))
+    for path in sorted(FOLDER.glob("format-*.pickle"))
     for name, case in pickle.loads(path.read_bytes()).items()
 }
 
@@ -23,12 +25,22 @@ def test_a_fit_of_every_released_format_opens_whole(name):
     fit = pickle.loads(case["fit"])
     predict = getattr(fit, "decision_function", fit.predict)
     np.testing.assert_allclose(predict(*case["new"]), case["predicted"], atol=1e-9)
-    np.testing.assert_array_equal(fit.coef_, case["coef"])
+    np.testing.assert_equal(fit.coef_, case["coef"])
     if hasattr(fit, "separation_"):
-        lower, upper = fit.conf_band()
-        assert np.all((lower < fit.coef_) & (fit.coef_ < upper))
+        table = fit.slope_table()
+        assert np.all((table["lower"] < table["estimate"]) & (table["estimate"] < table["upper"]))
+        reach = case.get("upper", table["upper"]) - table["estimate"]
+        np.testing.assert_allclose(table["upper"] - table["estimate"], reach, rtol=0.02)
         assert "40" in str(fit.summary())
-        assert fit.separation_.denoise(case["new"][0]).shape == (40, 28)
+        if not isinstance(fit.separation_, dict):
+            assert fit.separation_.denoise(case["new"][0]).shape == (40, len(fit.grid_))
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("format-*.pyfme")), ids=lambda path: path.name)
+def test_the_commands_file_of_every_released_format_predicts(path):
+    case = STORED[f"{path.stem}-covariates"]
+    table = load(path).prediction_table(*case["new"])
+    np.testing.assert_allclose(table["estimate"], case["predicted"], atol=1e-9)
 
 
 def test_the_bytes_for_r_give_the_same_fit():

@@ -22,7 +22,7 @@ covariates <- data.frame(first = gait$knee[, 1], site = factor(rep(c("b", "a", "
 new <- gait$hip[37:39, ]
 gappy <- replace(new, c(4, 20, 23), NA)
 
-# A grid fine enough to be binned, with a narrow peak that is first taken for error.
+# A grid fine enough to be binned, with a narrow peak.
 set.seed(1)
 grid <- (1:60 - 0.5) / 60
 scores <- matrix(rnorm(3 * 63), 63)
@@ -32,6 +32,8 @@ fine_new <- replace(fine[61:63, ], c(1, 50, 53, 56), NA)
 fine <- replace(fine[1:60, ], c(7, 700), NA)
 outcomes <- scores[1:60, ] + rnorm(180, sd = 0.1)
 
+children <- data.frame(bend, first = gait$knee[1:36, 1])
+children$W <- W
 essential <- fme_rank_rule("essential")
 regressions <- list(
   curve = saved(fme_lm(W, knee, covariates[1:36, ], rank = 3), gappy, covariates[37:39, ]),
@@ -39,11 +41,11 @@ regressions <- list(
   logistic = saved(fme_lm(W, factor(bend > median(bend)), rank = 2, periodic = TRUE), new),
   completion = saved(fme_lm(W, bend, method = "completion", rank = essential, bandwidth = 0), new),
   binned = saved(fme_lm(fine, replace(outcomes[, 2], 1, NA)), fine_new),
-  widened = saved(fme_lm(fine, outcomes[, 3], bandwidth = 0.15), fine_new),
+  poisson = saved(fme_lm(W, round(bend / 10), family = poisson, periodic = TRUE), new),
+  formula = saved(fme_lm(bend ~ W + log(first), children, periodic = TRUE), children[1:3, ]),
   truncation = saved(fme_baseline(W, bend, rank = 3), new),
   simex = saved(fme_baseline(W, bend, "simex", rank = 3), new)
 )
-stopifnot(regressions$widened$fit$method == "principal")
 
 parts <- fme_separate(replace(W, c(5, 50), NA), rank = 3, periodic = TRUE)
 separation <- list(fit = parts, W = gappy, denoised = predict(parts, gappy))
