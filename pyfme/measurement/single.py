@@ -19,9 +19,9 @@ from pyfme.separation.significance import rank_test, uncorrelated_error_test
 
 # A signal is as likely to end as not where its spectrum falls three times as fast as before, after
 # a component with at least this share of the first's variance. The odds go with this power.
-_CLIFF, _MAJOR, _SHARPNESS = 0.33, 0.04, 8
-# The search finds a component that exceeds the error along it by about this over √n.
-_DETECTABLE = 20.0
+_CLIFF, _MAJOR, _SHARPNESS = 0.3, 0.04, 8
+# A component that the search missed is taken to be the error along it, times this over √n.
+_DETECTABLE = 9.0
 _USUAL_FALL = 0.2
 
 
@@ -54,7 +54,7 @@ class SingleSample(Measurement):
     def finite_rank(self) -> float:
         """From the sharpest cliff in the spectrum, against how fast it fell until there.
 
-        After the last component, the next is taken to be as large as could have been missed.
+        After the last component, the next is taken to be as large as might well have been missed.
         """
         spectrum, unknown = self.signal.eigenvalues, self.signal.calibration.uncertainty[-1, -1]
         hidden = _DETECTABLE / np.sqrt(self.signal.n_curves) * unknown

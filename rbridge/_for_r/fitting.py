@@ -25,7 +25,7 @@ _OF_SEPARATION = """method rank bandwidth mean eigenvalues eigenfunctions error_
 def fit(kind: Array, options: Parts, data: Parts) -> dict[str, Any]:
     study = inputs.study_of(data)
     model = fit_clone(inputs.estimator_of(kind.item(), options), study)
-    found = {
+    found: dict[str, Any] = {
         "python": to_bytes(model),
         "curves": [_curve(model, *each) for each in inputs.each_curve(data).items()],
         "diagnostics": [_diagnostic(each) for each in model.diagnostics_],

@@ -43,8 +43,8 @@ def pointwise(replicates: Replicates, grid: Grid, weights: Array) -> Pointwise:
         seen = np.sign(number)
         n_missing += int(block.size - number.sum())
         sums[0] += np.sign(own) @ seen
-        for total, part in enumerate((seen, means, means**2, seen / (number + 1 - seen)), 1):
-            sums[total] += own @ part
+        for place, part in enumerate((seen, means, means**2, seen / (number + 1 - seen)), 1):
+            sums[place] += own @ part
         sums[5] += own @ (number - seen)
         sums[6] += np.repeat(own, counts) @ np.nan_to_num(block, copy=False) ** 2
     present, mass, total, squares, inverse_counts, repeats, within = sums
@@ -63,6 +63,7 @@ def pointwise(replicates: Replicates, grid: Grid, weights: Array) -> Pointwise:
             "At most points no subject has two values, so the replicates do not show the error. "
             "Join each subject's pieces into one curve.",
         )
+    assert origin is not None
     error = np.interp(grid.unit, grid.unit[repeated], within[repeated] / repeats[repeated])
     between = (squares - total**2 / mass) / np.maximum(mass - 1, mass / 2)
     signal = np.maximum(between - error * inverse_counts / mass, 0)

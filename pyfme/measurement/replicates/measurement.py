@@ -76,7 +76,8 @@ class Replicated(Measurement):
 
     def scores(self, curves: Curves) -> Scores:
         replicates, predictor = Replicates.of(curves.store), self._predictor(self.levels)
-        means, gapped, wider, first = [], [], [], 0
+        gapped: list[int] = []
+        means, wider, first = [], [], 0
         for part in self.basis.coefficients(replicates, self.levels):
             means.append(part.means)
             if part.gapped is not None:
@@ -170,8 +171,8 @@ def _weights(curves: Curves, weights: Array | None) -> Array:
 
 def measure_replicates(curves: Curves, weights: Array | None, settings: Settings) -> Measurement:
     if caution := too_few_repeated(curves, weights):
-        signal = measure_single(curves, weights, settings).signal
-        return SingleSample(replace(signal, diagnostics=(caution, *signal.diagnostics)))
+        single = measure_single(curves, weights, settings).signal
+        return SingleSample(replace(single, diagnostics=(caution, *single.diagnostics)))
     rank = settings.rank
     if settings.method == "completion" or isinstance(rank, RankRule):
         raise refusal(

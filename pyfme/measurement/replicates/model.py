@@ -169,6 +169,8 @@ class Projected:
             centres = np.repeat(means[first:last], part.counts, axis=0)
             deviations[edges[first] : edges[last]] = part.rows - centres
             if part.gapped is not None:
+                assert part.open_mean is not None
+                assert part.open_within is not None
                 between += np.einsum("g,gab->ab", weights[first + part.gapped], part.open_mean)
                 within += np.einsum("g,gab->ab", weights[first + part.gapped], part.open_within)
             first = last

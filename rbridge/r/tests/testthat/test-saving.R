@@ -18,19 +18,24 @@ test_that("a saved fit works in a new process, which starts Python late and need
   expect_false(found$rpy2)
 })
 
-test_that("fits saved in format 1 still give their numbers", {
-  saved <- readRDS(test_path("fixtures", "format-1.rds"))
+expect_same_as_saved <- function(format) {
+  saved <- readRDS(test_path("fixtures", sprintf("format-%d.rds", format)))
   for (case in saved$regressions) {
     fit <- case$fit
-    expect_equal(fit$format_version, 1)
+    expect_equal(fit$format_version, format)
     expect_equal(predict(fit, case$W, case$covariates), case$predicted)
     expect_equal(predict(fit, case$W, case$covariates, error_free = TRUE), case$error_free)
     expect_equal(coef(fit), case$slope)
     expect_output(print(summary(fit)), "Rank")
   }
   expect_equal(predict(saved$separation$fit, saved$separation$W), saved$separation$denoised)
-  expect_output(print(saved$regressions$widened$fit), "Rank +[0-9]+\n +Left over")
   expect_false(anyNA(confint(saved$regressions$curve$fit)))
+  saved$regressions
+}
+
+test_that("fits saved in each format still give their numbers", {
+  expect_output(print(expect_same_as_saved(1)$widened$fit), "Rank +[0-9]+\n +Left over")
+  expect_equal(nobs(expect_same_as_saved(2)$formula$fit), 36)
 })
 
 test_that("a newer format, or a damaged fit, is refused", {
