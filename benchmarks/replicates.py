@@ -45,9 +45,8 @@ def compared(data: str, days: Array, y: Array, truth: Array, covariance: Array) 
 
 def simulated(seed: int) -> Rows:
     data = simulate("M1", 400, 50, error="offset", replicates=2, random_state=seed)
-    first = simulate("M1", 400, 50, error="offset", random_state=seed).W.values
-    days = np.stack([first, 2 * data.W.values - first], axis=1)
-    return compared("M1 with an offset, 2 seen", days, data.y, data.coef, data.signal_covariance())
+    days = data.W.store.rows.reshape(400, 2, 50)
+    return compared("M1 with an offset, 2 seen", days, data.y, data.coef, np.cov(data.X.values.T))
 
 
 def unequal(signal: str, seed: int) -> Rows:

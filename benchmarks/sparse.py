@@ -2,13 +2,12 @@
 
 import time
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks import harness, peers
+from benchmarks import harness, peers, realistic
 from pyfme import CalibratedRegression, Curves
 from pyfme._common import Array
 from pyfme.datasets import simulate
@@ -19,9 +18,7 @@ _LAGS = np.abs(FINE[:, None] - FINE)
 _PACE_WIDTHS = (0.05, 0.1)
 KERNELS = {
     "Brownian": np.minimum.outer(FINE, FINE),
-    "Matérn 3/2": (1 + (r := np.sqrt(3) * _LAGS / 0.2)) * np.exp(-r),
     "Matérn 5/2": (1 + (r := np.sqrt(5) * _LAGS / 0.15) + r**2 / 3) * np.exp(-r),
-    "Gaussian kernel": np.exp(-((_LAGS / 0.12) ** 2) / 2),
 }
 _SLOPES = (
     np.sin(2 * np.pi * FINE),
@@ -45,17 +42,12 @@ class Draw:
         return Curves.from_long(self.table, domain=(0, 1))
 
 
-@cache
-def _root(signal: str) -> Array:
-    values, vectors = np.linalg.eigh(KERNELS[signal] / KERNELS[signal].diagonal().mean())
-    return vectors * np.sqrt(values.clip(0))
-
-
 def draw(signal: str, band: float, n: int, seed: int) -> Draw:
     """The error has a standard deviation of 0.5, and is a moving average of length `band`."""
     random = np.random.default_rng([seed, n, *signal.encode()])
     if signal in KERNELS:
-        root, coef = _root(signal), _SLOPES[seed % len(_SLOPES)]
+        root = realistic.root_of(KERNELS[signal] / KERNELS[signal].diagonal().mean())
+        coef = _SLOPES[seed % len(_SLOPES)]
         X, noise = random.normal(size=(n, len(FINE))) @ root.T, 0.5
         coef = coef * len(FINE) / np.linalg.norm(coef @ root)
     else:

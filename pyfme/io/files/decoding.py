@@ -57,7 +57,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, Diagnostic]:
 
 def encoding_of(stream: IO[bytes], encoding: str | None) -> tuple[str, Diagnostic]:
     """As `decode` would find it, from those lines of a long text that can tell."""
-    encoding, telling = encoding or _declared(stream.read(4096)), []
+    telling: list[bytes] = []
+    encoding = encoding or _declared(stream.read(4096))
     stream.seek(0)
     while encoding is None and (block := stream.read(BLOCK_BYTES) + stream.readline()):
         if not block.isascii() and len(telling) < 1000:

@@ -62,8 +62,8 @@ def read_times(table: Table, column: int) -> Times:
             bad = np.isinf(points[row])
             raise ValueError(table.fault(row, column)) if bad else _no_position(table, row, column)
         places, distinct = pd.factorize(points)
-        if (hours := clocks.from_digits(distinct)) is not None:
-            points, unit = hours[places], clocks.HOURS
+        if (clock := clocks.from_digits(distinct)) is not None:
+            points, unit = clock[places], clocks.HOURS
     if unit == clocks.HOURS and any(map(str.isdigit, texts[0][-1:])):
         # Which of these lie past midnight is for all subjects' rows to tell.
         return Times(np.where(points > clocks.DAY, points - clocks.DAY, points), points * np.nan)
