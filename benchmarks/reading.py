@@ -70,7 +70,7 @@ def main() -> None:
     options, rows = parser.parse_args(), {}
     # Each read has a new process, so that the peak is its own.
     context = get_context("forkserver")
-    context.set_forkserver_preload(["benchmarks.reading"])
+    context.set_forkserver_preload(["benchmarks.speed", "pyfme.io.files.reader"])
     with tempfile.TemporaryDirectory() as spare, context.Pool(1, maxtasksperchild=1) as pool:
         for name, path in write_files(options.folder or Path(spare), options.curves):
             ours, theirs = (

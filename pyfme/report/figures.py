@@ -37,6 +37,10 @@ class Section:
 
 
 def rendered(figure: Figure, kind: str = "png", to_print: bool = False) -> bytes:
+    if engine := figure.get_layout_engine():
+        # Left to `savefig`, the layout costs a whole drawing more, for each file.
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     content = BytesIO()
     # Journals refuse the Type 3 fonts that matplotlib embeds by default.
     with rc_context({"pdf.fonttype": 42}):

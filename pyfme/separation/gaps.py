@@ -19,45 +19,57 @@ def fill_gaps(centred: Array, grid: Grid, model: BinnedModel, measure: Array) ->
     `measure`, (p, k).
     """
     left_open = np.zeros((len(centred), measure.shape[1], measure.shape[1]))
-    rows = np.flatnonzero(np.isnan(centred).any(axis=1))
-    bins = Bins(grid, len(model.error))
-    for first in range(0, len(rows), _BATCH):
-        batch = rows[first : first + _BATCH]
-        centred[batch], covariance = _condition(centred[batch], bins, model)
-        left_open[batch] = measure.T @ covariance @ measure
+    rows, points = np.divmod(np.flatnonzero(np.isnan(centred)), len(grid))
+    bins, centred[rows, points] = Bins(grid, len(model.error)), 0
+    gapped, rows = np.unique(rows, return_inverse=True)
+    for first in range(0, len(gapped), _BATCH):
+        batch = gapped[first : first + _BATCH]
+        own = slice(*np.searchsorted(rows, [first, first + _BATCH]))
+        gaps = rows[own] - first, points[own]
+        filled, left_open[batch] = _condition(
+            bins.total(centred[batch]), gaps, bins, model, measure
+        )
+        centred[batch[gaps[0]], gaps[1]] = filled
     return left_open
 
 
-def _condition(centred: Array, bins: Bins, model: BinnedModel) -> tuple[Array, Array]:
-    """Condition on the average of what was seen in each bin.
+def _condition(
+    totals: Array, gaps: tuple[Array, Array], bins: Bins, model: BinnedModel, measure: Array
+) -> tuple[Array, Array]:
+    """The values at `gaps`, a row and a point each, given the `totals` of what was seen in bins.
 
-    Such an average has the loadings of the points that were seen, and more error than the whole
+    The average of what was seen has the loadings of those points, and more error than the whole
     bin's, as a sample drawn from the bin would.
     """
-    seen = ~np.isnan(centred)
-    counts = bins.total(seen)
-    occupied, divisor = counts > 0, np.maximum(counts, 1)
-    averages = bins.total(np.where(seen, centred, 0)) / divisor
-    own = np.stack([bins.total(seen * column) / divisor for column in model.loadings.T], axis=-1)
-    whole = bins.average(model.loadings.T).T
+    (rows, points), diagonal = gaps, np.arange(bins.count)
+    cells, lost = rows * bins.count + bins.spread(diagonal)[points], model.loadings[points]
 
-    observed = own @ own.swapaxes(1, 2) + model.error * (
-        occupied[:, :, None] & occupied[:, None, :]
-    )
-    diagonal = np.arange(bins.count)
+    def in_gaps(values: Array | None) -> Array:
+        return np.bincount(cells, values, totals.size).reshape(totals.shape)
+
+    counts = bins.sizes - in_gaps(None)
+    occupied, divisor = counts > 0, np.maximum(counts, 1)
+    whole = bins.average(model.loadings.T).T
+    own = whole * bins.sizes[:, None] - np.stack([in_gaps(column) for column in lost.T], axis=-1)
+    own *= (occupied / divisor)[:, :, None]
+
+    observed = own @ own.swapaxes(1, 2)
+    observed += model.error * (occupied[:, :, None] & occupied[:, None, :])
     observed[:, diagonal, diagonal] += np.where(
         occupied, model.scatter * (1 / divisor - 1 / bins.sizes), model.error.diagonal()
     )
-    shared = own @ whole.T + model.error * occupied[:, :, None]
-    solved = np.linalg.solve(observed, np.concatenate([averages[:, :, None], shared], axis=-1))
+    loadings, error = whole.T @ measure, model.error @ measure
+    shared = own @ loadings + error * occupied[:, :, None]
+    solved = np.linalg.solve(observed, np.dstack([totals / divisor, shared]))
     dual = solved[:, :, 0]
-    covariance = whole @ whole.T + model.error - shared.swapaxes(1, 2) @ solved[:, :, 1:]
+    left = loadings.T @ loadings + measure.T @ error - shared.swapaxes(1, 2) @ solved[:, :, 1:]
 
-    signal = np.einsum("npr,np->nr", own, dual) @ model.loadings.T
+    scores = np.einsum("npr,np->nr", own, dual)
     # The missing points of a bin share what its expected error has left after those seen.
-    remainder = bins.sizes * (dual @ model.error) - bins.total(np.where(seen, centred - signal, 0))
-    error = bins.spread(remainder / np.maximum(bins.sizes - counts, 1))
-    return np.where(seen, centred, signal + error), covariance
+    remainder = bins.sizes * (dual @ model.error) - totals
+    remainder += counts * np.einsum("npr,nr->np", own, scores)
+    remainder /= np.maximum(bins.sizes - counts, 1)
+    return np.einsum("gr,gr->g", lost, scores[rows]) + remainder.ravel()[cells], left
 
 
 def bridge_gaps(centred: Array, grid: Grid) -> None:

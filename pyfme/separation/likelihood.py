@@ -20,6 +20,8 @@ _FLOOR_SHARE = 0.01
 # With missing values, filling and fitting alternate; the model is chosen anew in these rounds.
 _ROUNDS = 8
 _SELECTING_ROUNDS = (0, 2, 5)
+# A round leaves the missing share of what was wrong, so large samples with few gaps stop early.
+_QUICK_ROUNDS, _LARGE, _FEW_GAPS = 3, 2**20, 0.1
 
 
 def separate_by_likelihood(
@@ -28,7 +30,9 @@ def separate_by_likelihood(
     """Choose whichever of `rank` and `bandwidth` is None, and fit."""
     bins = choose_bins(sample, rank or 1, bandwidth or 0.0)
     state = None
-    for turn in range(_ROUNDS if sample.has_gaps else 1):
+    size = len(sample) * len(sample.grid)
+    quick = size > _LARGE and n_missing < _FEW_GAPS * size
+    for turn in range((_QUICK_ROUNDS if quick else _ROUNDS) if sample.has_gaps else 1):
         moments = measure_moments(sample, bins)
         sample = replace(sample, mean=sample.mean + moments.offset)
         with one_thread():
