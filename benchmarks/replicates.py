@@ -45,7 +45,7 @@ def compared(data: str, days: Array, y: Array, truth: Array, covariance: Array) 
 
 def simulated(seed: int) -> Rows:
     data = simulate("M1", 400, 50, error="offset", replicates=2, random_state=seed)
-    days = data.W.store.rows.reshape(400, 2, 50)
+    days = data.W.store.rows[data.W.store.order].reshape(400, 2, 50)
     return compared("M1 with an offset, 2 seen", days, data.y, data.coef, np.cov(data.X.values.T))
 
 
@@ -89,14 +89,14 @@ def read_days(path: Path) -> Array:
 
 
 def main() -> None:
-    parser = harness.parser(__doc__, draws=12)
+    parser = harness.parser(__doc__, draws=24)
     parser.add_argument(
         "tables", nargs="*", type=Path, help="CSV: subject, and 4 or more days each"
     )
     options = parser.parse_args()
     peers.require("refund", "MECfda")
     seeds, signals = range(options.draws), ("M1", "M3", "Brownian", "Matérn 5/2")
-    tasks = [(signal, seed) for signal in signals for seed in range(8 * options.draws)]
+    tasks = [(signal, seed) for signal in signals for seed in range(4 * options.draws)]
     table = harness.run(unequal, tasks, options.jobs)
     harness.show("One to four replicates", table.groupby("signal", sort=False).mean())
     data = {path.name.partition(".")[0]: read_days(path) for path in options.tables}

@@ -79,7 +79,8 @@ def observed_predicted(
         labels = f"predicted {name}", f"observed {name}"
     remarks = ["in the sample"] * own
     remarks += [f"{len(observed):,} of {shown.total:,}"] * (len(observed) < shown.total)
-    title = "Observed and predicted" + f" ({', '.join(remarks)})" * bool(remarks)
+    gap = "\n" if len(remarks) > 1 else " "
+    title = "Observed and predicted" + f"{gap}({', '.join(remarks)})" * bool(remarks)
     canvas.label(ax, title, *labels)
     return ax
 
