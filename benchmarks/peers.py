@@ -87,6 +87,8 @@ def gam_seconds(W: Array, y: Array) -> float:
 
 def pace(table: pd.DataFrame, y: Array, width: float, grid: Array) -> tuple[Array, float]:
     """fdapace's slopes on `grid`, a row a rank, at this smoothing bandwidth; and its seconds."""
+    # With thousands of distinct times it runs for over twenty minutes, so they are rounded.
+    table = table.round({"time": 2}).groupby(["subject", "time"], as_index=False).mean()
     columns = (table[name].to_numpy() for name in ("value", "time", "subject"))
     own, slopes, seconds = map(np.array, call("fdapace", _PACE, *columns, y, width))
     return np.array([np.interp(grid, own, each) for each in slopes.T]), float(seconds[0])
