@@ -21,6 +21,11 @@ from rbridge._for_r.wording import R
 _OF_SEPARATION = """method rank bandwidth mean eigenvalues eigenfunctions error_variance error_share
     reliability converged selection"""
 
+_BASELINE_TITLES = {
+    "truncation": "Spectral truncation, which ignores measurement error",
+    "simex": "SIMEX, for uncorrelated error",
+}
+
 
 def fit(kind: Array, options: Parts, data: Parts) -> dict[str, Any]:
     study = inputs.study_of(data)
@@ -43,7 +48,7 @@ def fit(kind: Array, options: Parts, data: Parts) -> dict[str, Any]:
         *facts.of_response(model.layout_, model.n_missing_response_),
         ("R²", f"{regression['r2']:.3f} in the sample"),
     ]
-    return found | _text(f"Baseline: {kind.item()}", lines)
+    return found | _text(_BASELINE_TITLES[kind.item()], lines)
 
 
 def _text(title: str, lines: facts.Facts) -> dict[str, Any]:
