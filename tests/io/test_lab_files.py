@@ -127,7 +127,7 @@ def test_a_glucose_monitor_has_events_among_its_readings(tmp_path):
     def monitor(number, curve):
         times = EVENING + pd.Timedelta(days=number, seconds=3 * number)
         rows = [f"{t.isoformat()},EGV,{x:g}," for t, x in zip(times, curve, strict=True)]
-        rows[4] = f"{times[4].isoformat()},EGV,High," if number == 2 else rows[4]
+        rows[4] = f"{times[4].isoformat()},egv,High," if number == 2 else rows[4]
         rows.insert(7, f"{(times[6] + pd.Timedelta('2min')).isoformat()},Carbs,,45")
         return "\n".join(
             ["Timestamp,Event Type,Glucose Value (mg/dL),Carbs", ",Alert,250,", *rows, ""]

@@ -8,7 +8,7 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.headers import is_monotone
 from pyfme.curves.names import names_subject, names_time
-from pyfme.io.files.cells import is_number, is_text, shown
+from pyfme.io.files.cells import is_number, is_text, number, shown
 
 _UNITS = (
     r"[kcmµμund]?(m|s|g|l|v|n|w|j|hz|pa|mol)|deg(ree)?s?|°[cf]?|rad|%|‰|sec(ond)?s?|min(ute)?s?"
@@ -35,9 +35,7 @@ def _is_heading(cells: Array, place: int) -> bool:
     row, below = cells[place], cells[place + 1 :][:50]
     corner = row[0]
     known = (names_subject(corner) or names_time(corner)) and corner not in below[:, 0]
-    if numbers := [
-        float(cell.replace(",", ".").replace("−", "-")) for cell in row if is_number(cell)
-    ]:
+    if numbers := [number(cell.replace(",", "."), ".") for cell in row if is_number(cell)]:
         # Positions, below a row that names their variables or gives them in other units.
         above = list(cells[place - 1, 1:])
         if len(set(above)) < len(above) and not any(map(is_number, above)):

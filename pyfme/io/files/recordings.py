@@ -1,5 +1,6 @@
 """Files that each hold one subject's recording, with time running down."""
 
+import unicodedata
 from dataclasses import replace
 
 import numpy as np
@@ -93,7 +94,9 @@ def _readings(table: Table) -> Table:
         raise ValueError("No row has a time. Check that the export finished.")
     for column, name in enumerate(table.names or []):
         if words(name) in ("type", "event type", "record type", "entry type"):
-            rows = table.distinct(column)[0]
+            rows, cells = table.distinct(column)
+            spelled = [words(unicodedata.normalize("NFKC", cell)) for cell in cells]
+            rows = np.unique(spelled, return_inverse=True)[1][rows]
             return table.take(rows == np.argmax(np.bincount(rows)))
     return table
 
