@@ -35,7 +35,8 @@ def test_predicted_survival_is_the_exponential_law():
 
 
 def test_a_second_curve_that_follows_the_first_takes_none_of_its_effect():
-    data, random = strong(10000), np.random.default_rng(1)
+    data = simulate("M1", 10000, 40, error="moving_average", error_strength=4)
+    random = np.random.default_rng(1)
     follower = (data.scores + 0.6 * random.normal(size=(10000, 3))) @ data.eigenfunctions
     fit = CalibratedRegression().fit({"a": data.W, "b": random.normal(follower, 0.3)}, data.y)
     assert size_along(fit.coef_["a"], data.coef) == pytest.approx(1, abs=0.08)

@@ -52,6 +52,11 @@ def test_slopes_beyond_the_components_are_held_by_confidence_bands_that_are_not_
     assert miss < miss_in_span
 
 
+def test_no_sample_size_removes_the_doubt_about_the_split():
+    table = CalibratedRegression().fit(*brownian(20000, 0)).slope_table(simultaneous=False)
+    assert np.mean((table["lower"] < BUMP) & (table["upper"] > BUMP)) > 0.85
+
+
 def test_a_signal_of_finite_rank_is_found_without_alarm():
     for seed in range(15):
         data = simulate("M2", 100, 50, bandwidth=0.1, random_state=seed)
