@@ -53,7 +53,7 @@ def test_slopes_beyond_the_components_are_held_by_confidence_bands_that_are_not_
 
 
 def test_no_sample_size_removes_the_doubt_about_the_split():
-    table = CalibratedRegression().fit(*brownian(20000, 0)).slope_table(simultaneous=False)
+    table = CalibratedRegression().fit(*brownian(20000, 0)).slope_table()
     assert np.mean((table["lower"] < BUMP) & (table["upper"] > BUMP)) > 0.85
 
 
