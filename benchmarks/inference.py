@@ -19,7 +19,7 @@ _ESTIMATORS = {
     "quadratic": pyfme.CalibratedQuadraticRegression,
     "binary": pyfme.CalibratedLogisticRegression,
 }
-_DESIGNS = ["clusters", "weights", "replicates", "second curve"]
+_DESIGNS = ["clusters", "weights", "replicates", "second curve", "response curve"]
 _DESIGNS += ["binary", "overdispersed counts", "survival"]
 
 Rows = list[dict[str, Any]]
@@ -156,6 +156,10 @@ def _study(design: str, trailing: bool, seed: int, effect: float) -> tuple[Any, 
         time, end = random.exponential(np.exp(-linear)), random.exponential(3, n)
         kind, y = pyfme.CalibratedCoxRegression, pd.DataFrame({"time": np.minimum(time, end)})
         y["event"] = 1 * (time < end)
+    elif design == "response curve":
+        along = np.linspace(0.5, 1.5, 12)
+        y = np.outer(linear, along) + np.cumsum(random.normal(0, 0.2, (n, 12)), axis=1)
+        coef = np.outer(along, coef)
     elif design == "binary":
         kind, y = pyfme.CalibratedLogisticRegression, random.logistic(linear) > 0
     return kind().fit(W, y, **given), coef, "a" if design == "second curve" else None

@@ -123,12 +123,15 @@ def _of_average(fit: Fit) -> Iterator[dict[Term, Surface]]:
         if not (weight := np.sqrt(reading.weight)):
             continue
         place = model.functions(reading.choice), model.signals, fit.origin
-        yield surfaces(weight * errors, *place)
+        splits = [split for *_, split in model.chosen(reading.choice)]
+        refitted = reading.weight > _WORTH_REFITTING and any(x.turn is None for x in splits)
+        whole = refitted and not fit.family.linear and all(x.in_span for x in splits)
+        if not whole:
+            yield surfaces(weight * errors, *place)
         estimate = surfaces(reading.slope.coefficients[None], *place)
         yield combination([(weight, estimate), (-weight, average)])
-        measured = any(split.turn is None for *_, split in model.chosen(reading.choice))
-        if measured and reading.weight > _WORTH_REFITTING:
-            yield from (combination([(weight, x)]) for x in jackknife(fit, reading, whole=False))
+        if refitted:
+            yield from (combination([(weight, x)]) for x in jackknife(fit, reading, whole))
 
 
 def _of_splitting(fit: Fit) -> Iterator[dict[Term, Surface]]:
@@ -149,3 +152,5 @@ def _of_splitting(fit: Fit) -> Iterator[dict[Term, Surface]]:
             ("coef", name): Surface(((size, shapes, functions),)),
             SCALARS: Surface(((size, level, intercept),)),
         }
+        if (kernel := fit.estimates().get(term := ("quadratic_coef", name))) is not None:
+            yield combination([(splits.doubt * np.sqrt(trailing), {term: kernel})])

@@ -67,7 +67,10 @@ def _errors(solution: Solution, at: Derivatives, design: Design, seed: int) -> A
     units, columns = design.units, at.residual.shape[1]
     left = _share_left(units.max() + 1, posterior.freedom + design.fixed.shape[1])
     terms, k, sampling = np.hstack([rows, own]), rows.shape[1], []
-    for column, gain in enumerate(posterior.gain()):
+    # A response curve's components are estimates too. The large ones pick up the sampling error of
+    # the small, however much those are shrunk, so all get the gain of the least shrunk.
+    gain = posterior.gain()[np.argmax(posterior.freedom)]
+    for column in range(columns):
         groups = summed(
             terms * at.residual[:, column, None], units % _GROUPS if columns > 1 else units
         )

@@ -34,6 +34,8 @@ class Family(ABC):
     takes_several_curves: ClassVar[bool] = True
     # Whether the response is its mean plus noise, whose variance is estimated.
     additive: ClassVar[bool] = False
+    # Whether the fit is linear in the scores. If not, a sandwich understates its sampling error.
+    linear: ClassVar[bool] = False
     # Whether it may vary more than the likelihood says.
     may_overdisperse: ClassVar[bool] = False
 
@@ -134,7 +136,7 @@ def _of_independent_rows(
 
 class Gaussian(Family):
     name, title = "linear", "Calibrated regression"
-    additive = True
+    additive = linear = True
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return responses.response_values(response), None

@@ -46,7 +46,7 @@ def kernel_of(coefficients: Array) -> Array:
 
 class Quadratic(Gaussian):
     name, title = "quadratic", "Calibrated quadratic regression"
-    takes_several_curves = False
+    takes_several_curves = linear = False
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return single_values(response, self.name), None

@@ -84,6 +84,16 @@ def test_confidence_bands_cover_as_often_as_they_say_or_a_little_more():
     assert 0.58 < pointwise < 0.7
 
 
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+def test_the_confidence_band_of_a_surface_holds_all_of_it():
+    inside = []
+    for seed in range(12):
+        data = simulate("M1", 200, 20, error="iid", response="curve", random_state=seed)
+        lower, upper = CalibratedRegression().fit(data.W, data.y).conf_band()
+        inside.append(np.all((lower < data.coef) & (data.coef < upper)))
+    assert sum(inside) >= 10
+
+
 DATA = simulate("M1", 40, 12, error="iid")
 ENDS = pd.DataFrame({"time": np.arange(1.0, 41), "event": np.arange(40) % 2})
 
