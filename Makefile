@@ -10,7 +10,7 @@ demo: .venv/installed
 	$(BIN)/pyfme demo --overwrite
 
 test: r-setup
-	$(BIN)/python -m pytest -n 2 -rfE $(PYTEST_ARGS)
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 -rfE $(PYTEST_ARGS)
 
 test-oldest: | $(BIN)/pip
 	$(PYTHON) -m venv .venv/oldest

@@ -18,6 +18,8 @@ _BATCHES, _BATCH_DRAWS = 80, 50
 _BAND_POINTS = 1024
 # The jackknife of a measurement model is slow, and below this weight adds next to nothing.
 _WORTH_REFITTING = 0.05
+# From here on a sandwich is right for any model, and steadier than a jackknife of groups.
+_LARGE_SAMPLE = 500
 _NUMBERS_AT_ONCE = 2**20
 
 
@@ -119,13 +121,14 @@ def deviations(fit: Fit) -> Deviations:
 def _of_average(fit: Fit) -> Iterator[dict[Term, Surface]]:
     """Each reading's own error, and how far it lies from the average, by its weight."""
     model, average = fit.model, fit.estimates()
+    sandwich_fails = not fit.family.linear and len(fit.fitted_design()) < _LARGE_SAMPLE
     for reading, errors in zip(fit.readings, forecast(fit).errors, strict=True):
         if not (weight := np.sqrt(reading.weight)):
             continue
         place = model.functions(reading.choice), model.signals, fit.origin
         splits = [split for *_, split in model.chosen(reading.choice)]
         refitted = reading.weight > _WORTH_REFITTING and any(x.turn is None for x in splits)
-        whole = refitted and not fit.family.linear and all(x.in_span for x in splits)
+        whole = refitted and sandwich_fails and all(x.in_span for x in splits)
         if not whole:
             yield surfaces(weight * errors, *place)
         estimate = surfaces(reading.slope.coefficients[None], *place)

@@ -34,7 +34,7 @@ class Family(ABC):
     takes_several_curves: ClassVar[bool] = True
     # Whether the response is its mean plus noise, whose variance is estimated.
     additive: ClassVar[bool] = False
-    # Whether the fit is linear in the scores. If not, a sandwich understates its sampling error.
+    # Whether the fit is linear in the scores. If not, a sandwich needs a large sample.
     linear: ClassVar[bool] = False
     # Whether it may vary more than the likelihood says.
     may_overdisperse: ClassVar[bool] = False

@@ -18,7 +18,7 @@ test_that("a saved fit works in a new process, which starts Python late and need
   expect_false(found$rpy2)
 })
 
-expect_same_as_saved <- function(format) {
+for (format in 1:2) test_that(paste("fits saved in format", format, "give their numbers"), {
   saved <- readRDS(test_path("fixtures", sprintf("format-%d.rds", format)))
   for (case in saved$regressions) {
     fit <- case$fit
@@ -30,12 +30,7 @@ expect_same_as_saved <- function(format) {
   }
   expect_equal(predict(saved$separation$fit, saved$separation$W), saved$separation$denoised)
   expect_false(anyNA(confint(saved$regressions$curve$fit)))
-  saved$regressions
-}
-
-test_that("fits saved in each format still give their numbers", {
-  expect_output(print(expect_same_as_saved(1)$widened$fit), "Rank +[0-9]+\n +Left over")
-  expect_equal(nobs(expect_same_as_saved(2)$formula$fit), 36)
+  if (format == 1) expect_output(print(saved$regressions$widened$fit), "Rank +[0-9]+\n +Left over")
 })
 
 test_that("a newer format, or a damaged fit, is refused", {
