@@ -14,7 +14,7 @@ test: r-setup
 
 test-oldest: | $(BIN)/pip
 	$(PYTHON) -m venv .venv/oldest
-	.venv/oldest/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[dev,dask]" \
+	.venv/oldest/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[dev,dask,formats]" \
 		$$(sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml) dask==2024.8
 	.venv/oldest/bin/python -m pytest -m "not needs" -rfE $(PYTEST_ARGS)
 

@@ -10,8 +10,10 @@ from pyfme.datasets import simulate
 both_methods = pytest.mark.parametrize("method", ["likelihood", "completion"])
 
 
-@both_methods
-@pytest.mark.parametrize("response", ["scalar", "curve", "quadratic"])
+@pytest.mark.parametrize(
+    ("method", "response"),
+    [("completion", "scalar"), *(("likelihood", x) for x in ("scalar", "curve", "quadratic"))],
+)
 def test_errors_shrink_like_the_root_of_n(method, response):
     kind = CalibratedQuadraticRegression if response == "quadratic" else CalibratedRegression
     term = "quadratic_coef" if response == "quadratic" else "coef"

@@ -13,7 +13,8 @@ The computing is done by the Python package pyfme-regression, through reticulate
 PyPI, where the name pyfme belongs to an unrelated package. In a checkout of pyfme, run
 \preformatted{python3 -m venv ~/.virtualenvs/r-pyfme
 ~/.virtualenvs/r-pyfme/bin/python -m pip install .}
-reticulate finds an environment of that name by itself. To use another Python, set
+On Windows, make it in \code{reticulate::virtualenv_root()}. pyfme points reticulate to it, unless
+Python has started or another is chosen. To use another Python, set
 \env{RETICULATE_PYTHON} or call \code{reticulate::use_python()} before the first fit. Python
 starts at the first call that needs it.
 }
