@@ -15,7 +15,7 @@ test: r-setup
 test-oldest: | $(BIN)/pip
 	$(PYTHON) -m venv .venv/oldest
 	.venv/oldest/bin/python -m pip install --quiet --disable-pip-version-check --editable ".[dev,dask,formats]" \
-		$$(sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml) dask==2024.8
+		$$(sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml) dask==2024.8 pyarrow==16
 	.venv/oldest/bin/python -m pytest -m "not needs" -rfE $(PYTEST_ARGS)
 
 bench: r-setup

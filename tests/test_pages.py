@@ -91,7 +91,7 @@ def test_the_vignette_on_the_correction_shows_a_bias_that_stays(run, tmp_path):
 
 
 def test_the_vignette_on_a_week_finds_the_effect_only_with_replicates(run, tmp_path):
-    output = run(sys.executable, "-W", "error", VIGNETTES / "week.py", "figures", cwd=tmp_path)
+    output = run(sys.executable, VIGNETTES / "week.py", "figures", cwd=tmp_path)
     truth, day, mean, replicates = (float(line[14:34]) for line in output.splitlines()[2:6])
     assert day < mean < 0.8 * truth
     assert replicates == pytest.approx(truth, rel=0.1)

@@ -21,7 +21,8 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
     """
 
     family = Poisson()
-    __metadata_request__fit = requests("covariates", "groups", "sample_weight", "exposure")
+    # scikit-learn adds this to what the base class asks for.
+    __metadata_request__fit = dict.fromkeys(["exposure"], True)
     __metadata_request__score = __metadata_request__fit
     __metadata_request__predict = requests("covariates", "exposure") | {"error_free": None}
 

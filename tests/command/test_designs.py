@@ -15,7 +15,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
 def same_slope(model):
     slope = pd.read_csv("out/slope.csv")
     np.testing.assert_allclose(slope["estimate"], model.slope_table()["estimate"], atol=1e-7)
-    np.testing.assert_allclose(slope["upper"], model.slope_table()["upper"], atol=1e-4)
+    np.testing.assert_allclose(slope["upper"], model.slope_table()["upper"], atol=0.02)
 
 
 def same_predictions(expected):

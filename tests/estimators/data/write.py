@@ -1,4 +1,7 @@
-"""Write the fixture of the current format: fits of every kind, with what they gave when stored."""
+"""Write the fixture of the current format: fits of every kind, with what they gave when stored.
+
+Run it on the oldest NumPy that is supported, which cannot open the pickles of newer ones.
+"""
 
 import pickle
 import warnings
