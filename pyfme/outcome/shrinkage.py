@@ -128,32 +128,40 @@ def shrink(
     stretch = 1 + strength * spectrum[:, None, :]
     gains = strength / stretch
     explained = gains @ projections**2
-    learnt = gains * spectrum[:, None, :]
-    # The fall in the residual sum of squares, and the effective number of parameters.
-    fall, parameters = (gains * (2 - learnt)) @ projections**2, learnt.sum(axis=2, keepdims=True)
     if spread is None:
         fit, noise = explained / 2, np.ones_like(explained)
-        held_out = fall / 2 - parameters
     else:
         total, freedom = np.maximum(spread[0], np.finfo(float).tiny ** 0.5), spread[1]
         # With more coefficients than subjects, rounding alone could pass for a perfect fit.
         rounding = _ROUNDING * spectrum.max(axis=1)[:, None, None] * (gains**2 @ projections**2)
         left = np.maximum(1 - explained / total, 1e-14) + rounding / total
         fit, noise = -freedom / 2 * np.log(left), left * total / freedom
-        spare = 1 - parameters / freedom
-        loss = (np.maximum(1 - fall / total, 1e-14) + rounding / total) / np.maximum(
-            spare, _SPARE
-        ) ** 2
-        held_out = np.where(spare > _SPARE, -freedom / 2 * np.log(loss), -np.inf)
     shapes = np.array([prior.log_weight for prior in priors])
     shapes -= np.logaddexp.reduce(shapes)
     log_prior = shapes[:, None] + _LOG_PRIOR[usable]
     log_weights = fit + (log_prior - np.log(stretch).sum(axis=2) / 2)[:, :, None]
     weights, evidence = _normalised(log_weights)
-    validated = [prior.validated for prior in priors]
-    weights = _leaning(weights, held_out + log_prior[:, :, None], validated, _VALIDATED)
+    if any(validated := [prior.validated for prior in priors]):
+        residual = None if spread is None else (total, freedom, rounding)
+        held_out = _cross_validated(gains, spectrum, projections, residual)
+        weights = _leaning(weights, held_out + log_prior[:, :, None], validated, _VALIDATED)
     cautious = _leaning(weights, log_weights, [prior.cautious for prior in priors], _CAUTION)
     return Posterior(directions, spectrum, projections, gains, weights, cautious, noise, evidence)
+
+
+def _cross_validated(
+    gains: Array, spectrum: Array, projections: Array, residual: tuple[Array, float, Array] | None
+) -> Array:
+    """(S, G, m) log weights. `residual` is y'y, its degrees of freedom and its rounding error."""
+    learnt = gains * spectrum[:, None, :]
+    # The fall in the residual sum of squares, and the effective number of parameters.
+    fall, parameters = (gains * (2 - learnt)) @ projections**2, learnt.sum(axis=2, keepdims=True)
+    if residual is None:
+        return fall / 2 - parameters
+    total, freedom, rounding = residual
+    left, spare = np.maximum(1 - fall / total, 1e-14) + rounding / total, 1 - parameters / freedom
+    loss = left / np.maximum(spare, _SPARE) ** 2
+    return np.where(spare > _SPARE, -freedom / 2 * np.log(loss), -np.inf)
 
 
 def _leaning(weights: Array, log_weights: Array, marked: list[bool], share: float) -> Array:
