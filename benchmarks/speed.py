@@ -19,7 +19,7 @@ from benchmarks import harness, peers, realistic
 from pyfme import CalibratedRegression, Curves, FitWarning, SubgridRank
 from pyfme._common import Array, one_thread
 from pyfme.datasets import simulate
-from pyfme.separation.subgrids import Scree, draw_subgrids
+from pyfme.measurement.completion.subgrids import Scree, draw_subgrids
 from rbridge._installation import package_version, rscript
 
 _SAMPLES = 10

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from pyfme.estimators.resampling import bootstrap
     from pyfme.estimators.separation import CovarianceSeparation
     from pyfme.io.files.reader import read_curves
-    from pyfme.separation.rank_rules import EssentialRank, SubgridRank
+    from pyfme.measurement.completion.rank_rules import EssentialRank, SubgridRank
 
 __version__ = "0.1.0"
 
@@ -48,9 +48,9 @@ _HOMES = {
     "CovarianceSeparation": "pyfme.estimators.separation",
     "CurveSet": "pyfme.data.curve_set",
     "Curves": "pyfme.io.coercion",  # which registers the converters of other libraries' objects
-    "EssentialRank": "pyfme.separation.rank_rules",
+    "EssentialRank": "pyfme.measurement.completion.rank_rules",
     "FitWarning": "pyfme._common",
-    "SubgridRank": "pyfme.separation.rank_rules",
+    "SubgridRank": "pyfme.measurement.completion.rank_rules",
     "bootstrap": "pyfme.estimators.resampling",
     "compare": "pyfme.estimators.comparison",
     "complete_covariance": "pyfme.estimators.completion",

@@ -13,9 +13,9 @@ from pyfme.data.curve_set import SOLE, sole
 from pyfme.data.layout import Layout
 from pyfme.data.study import Study
 from pyfme.estimators.storage import Stored
+from pyfme.measurement.completion.rank_rules import EssentialRank, RankRule, SubgridRank
+from pyfme.measurement.methods import Settings
 from pyfme.messages import Diagnostic, refusal
-from pyfme.separation.methods import Settings
-from pyfme.separation.rank_rules import EssentialRank, RankRule, SubgridRank
 
 _METHODS = ("likelihood", "completion")
 _RULES = {"auto": None, "subgrid": SubgridRank(), "essential": EssentialRank()}

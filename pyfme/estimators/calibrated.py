@@ -16,12 +16,12 @@ from pyfme.estimators.results import Results
 from pyfme.estimators.routing import refuse_blind_scoring, requests
 from pyfme.estimators.separation import CovarianceSeparation
 from pyfme.inference.intervals import prediction_table
+from pyfme.measurement.completion.rank_rules import RankRule
+from pyfme.measurement.methods import Settings
 from pyfme.messages import announce, refusal
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.fit import Fit
 from pyfme.outcome.fitting import fit_study
-from pyfme.separation.methods import Settings
-from pyfme.separation.rank_rules import RankRule
 
 _SLOPE_PRIORS = ("auto", "components", "smooth")
 
@@ -130,9 +130,11 @@ class CalibratedModel(Results):
     ) -> tuple[Array, Array]:
         """The linear predictor, and the expected response."""
         (curves, fixed, offset), fit = self._new(W, covariates, exposure), self._fit
-        linear, unknown = fit.predict(curves, fixed, error_free)
+        linear, calibration_variance = fit.predict(curves, fixed, error_free)
         linear = with_offset(linear, offset)
-        return fit.shaped(linear, 1), fit.shaped(fit.family.expected(linear, unknown), 1)
+        return fit.shaped(linear, 1), fit.shaped(
+            fit.family.expected(linear, calibration_variance), 1
+        )
 
     def prediction_table(
         self,

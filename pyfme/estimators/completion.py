@@ -8,9 +8,9 @@ import numpy as np
 from pyfme._common import one_thread
 from pyfme.curves.checks import as_numbers, checked_grid
 from pyfme.estimators.base import checked_bandwidth
+from pyfme.measurement.completion.completion import Completer, Completion
+from pyfme.measurement.completion.covariance import DenseCovariance
 from pyfme.messages import announce
-from pyfme.separation.completion import Completer, Completion
-from pyfme.separation.covariance import DenseCovariance
 
 
 def complete_covariance(

@@ -40,9 +40,12 @@ class CalibratedCoxRegression(CalibratedModel):
         assert fit.baseline is not None
         times = fit.baseline[0] if times is None else np.ravel(as_numbers(times, "times"))
         require_memory(4.0 * len(fixed) * len(times), "These survival curves", "Pass fewer times.")
-        linear, unknown = fit.predict(curves, fixed, error_free)
+        linear, calibration_variance = fit.predict(curves, fixed, error_free)
         chances = survival(
-            fit.baseline, self.family.expected(linear, unknown)[:, 0], unknown, times
+            fit.baseline,
+            self.family.expected(linear, calibration_variance)[:, 0],
+            calibration_variance,
+            times,
         )
         return pd.DataFrame(chances, subjects_of(curves), pd.Index(times, name="time"))
 

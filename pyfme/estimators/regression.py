@@ -10,7 +10,7 @@ from pyfme.estimators.routing import requests
 from pyfme.inference import hypotheses, tables
 from pyfme.outcome.families import Gaussian
 from pyfme.outcome.quadratic import Quadratic
-from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.sampling.mean_zero import HypothesisTest
 
 
 class _NumericModel(RegressorMixin, CalibratedModel):

@@ -20,9 +20,9 @@ from pyfme.estimators.base import fit_clone, seed_of
 from pyfme.estimators.calibrated import CalibratedModel
 from pyfme.estimators.separation import CovarianceSeparation
 from pyfme.inference.tables import checked_level
+from pyfme.measurement.methods import Settings
 from pyfme.outcome.families import Family
 from pyfme.outcome.fitting import fit_study
-from pyfme.separation.methods import Settings
 
 _TERMS = ("coef", "intercept", "covariate_coef", "quadratic_coef")
 _SEPARATION_TERMS = ("eigenvalues", "error_variance", "error_share", "mean")

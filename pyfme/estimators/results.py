@@ -12,7 +12,7 @@ from pyfme.estimators.base import SeparatingEstimator
 from pyfme.inference import hypotheses, tables
 from pyfme.inference.summary import Summary, summarise
 from pyfme.outcome.fit import Fit
-from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.sampling.mean_zero import HypothesisTest
 
 
 class Results(SeparatingEstimator):

@@ -17,10 +17,10 @@ from pyfme.data.study import line_up
 from pyfme.estimators.base import SeparatingEstimator, checked_bandwidth, describe, forget_fit
 from pyfme.estimators.routing import requests
 from pyfme.inference.summary import Summary, summarise_separation
+from pyfme.measurement.likelihood.search import WIDEST_BAND
 from pyfme.measurement.measured import Measured, measure_curves
 from pyfme.messages import Diagnostic, announce
-from pyfme.separation.mean_zero import HypothesisTest
-from pyfme.separation.search import WIDEST_BAND
+from pyfme.sampling.mean_zero import HypothesisTest
 
 
 class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, SeparatingEstimator):

@@ -106,7 +106,7 @@ def deviations(fit: Fit) -> Deviations:
     if "deviations" not in fit.cache:
         design = fit.fitted_design()
         if whole := fit.model.slope_prior == "components":
-            stacks = list(jackknife(fit, fit.readings[0], whole=True))
+            stacks = list(jackknife(fit, fit.submodels[0], whole=True))
             groups = len(np.unique(groups_of(fit, whole=True)))
             freedom = float(min(groups, len(design) - design.fixed.shape[1]) - 1)
         else:
@@ -119,29 +119,29 @@ def deviations(fit: Fit) -> Deviations:
 
 
 def _of_average(fit: Fit) -> Iterator[dict[Term, Surface]]:
-    """Each reading's own error, and how far it lies from the average, by its weight."""
+    """Each submodel's own error, and how far it lies from the average, by its weight."""
     model, average = fit.model, fit.estimates()
     sandwich_fails = not fit.family.linear and len(fit.fitted_design()) < _LARGE_SAMPLE
-    for reading, errors in zip(fit.readings, forecast(fit).errors, strict=True):
-        if not (weight := np.sqrt(reading.weight)):
+    for submodel, errors in zip(fit.submodels, forecast(fit).errors, strict=True):
+        if not (weight := np.sqrt(submodel.weight)):
             continue
-        place = model.functions(reading.choice), model.signals, fit.origin
-        splits = [split for *_, split in model.chosen(reading.choice)]
-        refitted = reading.weight > _WORTH_REFITTING and any(x.turn is None for x in splits)
+        place = model.functions(submodel.choice), model.signals, fit.origin
+        splits = [split for *_, split in model.chosen(submodel.choice)]
+        refitted = submodel.weight > _WORTH_REFITTING and any(x.turn is None for x in splits)
         whole = refitted and sandwich_fails and all(x.in_span for x in splits)
         if not whole:
             yield surfaces(weight * errors, *place)
-        estimate = surfaces(reading.slope.coefficients[None], *place)
+        estimate = surfaces(submodel.slope.coefficients[None], *place)
         yield combination([(weight, estimate), (-weight, average)])
         if refitted:
-            yield from (combination([(weight, x)]) for x in jackknife(fit, reading, whole))
+            yield from (combination([(weight, x)]) for x in jackknife(fit, submodel, whole))
 
 
 def _of_splitting(fit: Fit) -> Iterator[dict[Term, Surface]]:
     """For each curve, a smooth random function whose size is a share of the slope's."""
     for place, (name, splits) in enumerate(fit.model.splits.items()):
         trailing = sum(
-            x.weight for x in fit.readings if not splits.members[x.choice[place]].in_span
+            x.weight for x in fit.submodels if not splits.members[x.choice[place]].in_span
         )
         if not splits.doubt * trailing:
             continue

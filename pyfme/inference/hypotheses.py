@@ -12,6 +12,7 @@ from scipy.special import fdtrc
 
 from pyfme._common import Array
 from pyfme.inference.deviations import deviations
+from pyfme.measurement.scores import Scores
 from pyfme.messages import Listing, refusal
 from pyfme.outcome.coefficients import SCALARS
 from pyfme.outcome.families import Gaussian
@@ -20,8 +21,7 @@ from pyfme.outcome.joint import joined
 from pyfme.outcome.pilot import leading
 from pyfme.outcome.quadratic import Quadratic, products
 from pyfme.outcome.score_test import most_tested, score_test
-from pyfme.separation.mean_zero import HypothesisTest, whitened
-from pyfme.separation.scores import Scores
+from pyfme.sampling.mean_zero import HypothesisTest, whitened
 
 # Wald's test looks at a slope along this many of the signal's components, and the response's.
 _WALD_COMPONENTS = 4

@@ -33,31 +33,35 @@ def prediction_table(
     reach = stdtrit(known.freedom, (1 + checked_level(level)) / 2)
     require_memory(12.0 * len(fixed) * functions.shape[1], "This table", "Take fewer subjects.")
     scorer = (fit.model.exact_scorer if error_free else fit.model.scorer)(curves)
-    linear, unknown = fit.predicted(scorer, fixed, error_free)
+    linear, calibration_variance = fit.predicted(scorer, fixed, error_free)
     variance = np.zeros_like(linear)
-    for reading, errors in zip(fit.readings, known.errors, strict=True):
+    for submodel, errors in zip(fit.submodels, known.errors, strict=True):
         # For true curves the split matters, as it does for the slope.
-        if weight := reading.weight if error_free else reading.prediction_weight:
-            columns = reading.slope.columns(fit.family, scorer(reading.choice), fixed)[0]
-            own = fit.origin.response(columns @ reading.slope.coefficients)
+        if weight := submodel.weight if error_free else submodel.prediction_weight:
+            columns = submodel.slope.columns(fit.family, scorer(submodel.choice), fixed)[0]
+            own = fit.origin.response(columns @ submodel.slope.coefficients)
             variance += weight * (own - linear) ** 2
             for point, along in enumerate(functions.T):
                 root = errors @ along
                 variance[:, point] += weight * np.sum(columns @ (root.T @ root) * columns, axis=1)
     linear, error = with_offset(linear, offset), np.sqrt(np.maximum(variance, 0))
     estimate, lower, upper = (
-        fit.family.expected(linear + sign * reach * error, unknown) for sign in (0, -1, 1)
+        fit.family.expected(linear + sign * reach * error, calibration_variance)
+        for sign in (0, -1, 1)
     )
     found = {"estimate": estimate, "std_error": error, "lower": lower, "upper": upper}
     if fit.family.additive:
         noise = known.variance + np.zeros((len(fixed), 1))
         if fit.layout.response is None:
             # A subject who was measured better or worse than the average is predicted so too.
-            noise = np.maximum(noise + unknown[:, None] - known.unknown, _LEAST_NOISE * noise)
+            noise = np.maximum(
+                noise + calibration_variance[:, None] - known.calibration_variance,
+                _LEAST_NOISE * noise,
+            )
         spread = reach * np.sqrt(variance + noise)
         found |= {"prediction_lower": estimate - spread, "prediction_upper": estimate + spread}
     else:
-        steepness = (fit.family.expected(linear + _STEP, unknown) - estimate) / _STEP
+        steepness = (fit.family.expected(linear + _STEP, calibration_variance) - estimate) / _STEP
         found |= {"std_error": error * steepness, "link": linear, "link_std_error": error}
     index = subjects_of(curves)
     table = pd.DataFrame({k: x.ravel() for k, x in found.items()}, index.repeat(linear.shape[1]))

@@ -9,7 +9,7 @@ from pyfme._common import Array, one_thread, require_memory
 from pyfme.inference.sandwich import draws, with_effects
 from pyfme.measurement.splits import extended, padded
 from pyfme.outcome.coefficients import Surface, Term, combination, surfaces
-from pyfme.outcome.fit import Fit, Reading
+from pyfme.outcome.fit import Fit, Submodel
 from pyfme.outcome.regression import regress
 from pyfme.outcome.solvers import Solution
 
@@ -29,7 +29,7 @@ def groups_of(fit: Fit, whole: bool) -> Array:
     return units if units.max() + 1 < 1.25 * most else units % most
 
 
-def jackknife(fit: Fit, reading: Reading, whole: bool) -> Iterator[dict[Term, Surface]]:
+def jackknife(fit: Fit, submodel: Submodel, whole: bool) -> Iterator[dict[Term, Surface]]:
     """Errors whose squares add up to a covariance.
 
     If `whole`, each group is left out of the regression too, and the bias expected of shrinking is
@@ -37,17 +37,17 @@ def jackknife(fit: Fit, reading: Reading, whole: bool) -> Iterator[dict[Term, Su
     independent of the rest, as the residuals are of the curves.
     """
     model, design, groups = fit.model, fit.fitted_design(), groups_of(fit, whole)
-    count, chosen = int(groups.max()) + 1, list(model.chosen(reading.choice))
-    size = sum(each.size for each in model.functions(reading.choice))
+    count, chosen = int(groups.max()) + 1, list(model.chosen(submodel.choice))
+    size = sum(each.size for each in model.functions(submodel.choice))
     require_memory(2.0 * count * size, "A confidence band", "Use a coarser grid.")
     refits = [
         None if split.turn is not None else x.measurement.refitter(x.fitted_curves(), x.weights)
         for x, _, split in chosen
     ]
-    unchanged = model.slope_scorer()(reading.choice) if None in refits else []
+    unchanged = model.slope_scorer()(submodel.choice) if None in refits else []
 
     def fit_without(group: int | None) -> tuple[dict[Term, Surface], Solution, list[Array]]:
-        functions, parts = model.functions(reading.choice), []
+        functions, parts = model.functions(submodel.choice), []
         for place, (refit, (measured, _, split)) in enumerate(zip(refits, chosen, strict=True)):
             if refit is None:
                 parts.append(unchanged[place])
@@ -63,7 +63,7 @@ def jackknife(fit: Fit, reading: Reading, whole: bool) -> Iterator[dict[Term, Su
             axes = np.linalg.eigh(centred.T @ centred)[1]
             used = replace(used, outcome=used.outcome @ axes)
         parts = [part.take(used.rows) for part in parts]
-        priors = model.priors(reading.choice, parts, functions, {})
+        priors = model.priors(submodel.choice, parts, functions, {})
         slope, solution = regress(fit.family, parts, priors, used, None if whole else kept)
         found = slope.coefficients if axes is None else slope.coefficients @ axes.T
         return surfaces(found[None], functions, model.signals, fit.origin), solution, functions

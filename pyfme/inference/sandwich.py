@@ -1,4 +1,4 @@
-"""The error of one reading's coefficients, as draws whose squares add up to its covariance.
+"""The error of one submodel's coefficients, as draws whose squares add up to its covariance.
 
 It has three independent parts: the sampling error of the shrunk estimate, by a cluster-robust
 sandwich; the bias that the prior expects of shrinking; and the doubt about the prior.
@@ -30,21 +30,21 @@ def forecast(fit: Fit) -> Forecast:
 def _forecast(fit: Fit) -> Forecast:
     design, model, errors = fit.fitted_design(), fit.model, []
     scorer, solutions = of_rows(model.slope_scorer(), design.rows), fit.cache.get("solutions")
-    residual, unknown, parameters = np.zeros(1), 0.0, np.zeros(1)
+    residual, calibration_variance, parameters = np.zeros(1), 0.0, np.zeros(1)
     with one_thread():
-        for place, reading in enumerate(fit.readings):
-            parts = scorer(reading.choice)
+        for place, submodel in enumerate(fit.submodels):
+            parts = scorer(submodel.choice)
             if solutions is None:
-                priors = model.priors(reading.choice, parts, model.functions(reading.choice), {})
+                priors = model.priors(submodel.choice, parts, model.functions(submodel.choice), {})
                 solution = regress(fit.family, parts, priors, design)[1]
             else:
                 solution = solutions[place]
-            columns, own = reading.slope.columns(fit.family, parts, design.fixed)
-            at = reading.slope.derivatives(fit.family, design, columns, own)
+            columns, own = submodel.slope.columns(fit.family, parts, design.fixed)
+            at = submodel.slope.derivatives(fit.family, design, columns, own)
             errors.append(_errors(solution, at, design, fit.seed))
-            weight = reading.prediction_weight
+            weight = submodel.prediction_weight
             residual = residual + weight * at.residual
-            unknown += weight * float(np.average(own, weights=design.weights))
+            calibration_variance += weight * float(np.average(own, weights=design.weights))
             parameters = parameters + weight * (solution.posterior.freedom + design.fixed.shape[1])
     weights = np.ones(len(design)) if design.weights is None else design.weights
     residual = residual / weights[:, None] / np.sqrt(_share_left(len(design), parameters))
@@ -53,7 +53,7 @@ def _forecast(fit: Fit) -> Forecast:
     freedom = min(count * _share_left(count, parameters[0]), count - 1)
     if len(parameters) > 1:
         freedom = min(freedom, _GROUPS - 1)
-    return Forecast(tuple(errors), variance, unknown, float(max(freedom, 1)))
+    return Forecast(tuple(errors), variance, calibration_variance, float(max(freedom, 1)))
 
 
 def _share_left(count: int, parameters: Array) -> Array:

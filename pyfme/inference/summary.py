@@ -16,7 +16,7 @@ from pyfme.inference import facts, hypotheses, tables
 from pyfme.measurement.measured import Measured
 from pyfme.messages import PYTHON, Diagnostic, Dialect, diagnostic_of, note
 from pyfme.outcome.fit import Fit
-from pyfme.separation.mean_zero import HypothesisTest
+from pyfme.sampling.mean_zero import HypothesisTest
 
 SEPARATION = "Separation of signal from error"
 

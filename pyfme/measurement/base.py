@@ -10,12 +10,12 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.curves.sparse import Observations
+from pyfme.measurement.methods import Settings
+from pyfme.measurement.scores import Scores
+from pyfme.measurement.signal import Signal
 from pyfme.measurement.sparse.placing import at_nearest_points
 from pyfme.messages import refusal
-from pyfme.separation.mean_zero import HypothesisTest
-from pyfme.separation.methods import Settings
-from pyfme.separation.result import Signal
-from pyfme.separation.scores import Scores
+from pyfme.sampling.mean_zero import HypothesisTest
 
 # From the subjects to leave out, or None, to the eigenfunctions and every subject's scores. The
 # curves stay centred at the mean of the whole sample, and the rank stays as it was chosen.

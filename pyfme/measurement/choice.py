@@ -4,10 +4,10 @@ from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates
 from pyfme.measurement.base import Measurement
+from pyfme.measurement.methods import Settings
 from pyfme.measurement.replicates.measurement import measure_replicates
 from pyfme.measurement.single import measure_single
 from pyfme.measurement.sparse.times import is_sparse, measure_sparse
-from pyfme.separation.methods import Settings
 
 
 def measure(curves: Curves, weights: Array | None, settings: Settings) -> Measurement:

@@ -11,12 +11,12 @@ from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates
 from pyfme.measurement.base import Measurement
 from pyfme.measurement.choice import measure
+from pyfme.measurement.methods import Settings
 from pyfme.measurement.outliers import outlying_curves
+from pyfme.measurement.scores import Scores
+from pyfme.measurement.signal import Signal
 from pyfme.messages import Diagnostic, refusal
-from pyfme.separation.mean_zero import HypothesisTest
-from pyfme.separation.methods import Settings
-from pyfme.separation.result import Signal
-from pyfme.separation.scores import Scores
+from pyfme.sampling.mean_zero import HypothesisTest
 
 
 @dataclass(frozen=True)

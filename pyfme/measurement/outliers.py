@@ -7,9 +7,9 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.checks import COPY_LIMIT
 from pyfme.curves.container import Curves
+from pyfme.measurement.scores import Scores
+from pyfme.measurement.signal import Signal
 from pyfme.messages import Diagnostic, Listing, note, warning
-from pyfme.separation.result import Signal
-from pyfme.separation.scores import Scores
 
 # A squared distance stands out at this multiple of what nine in ten subjects stay within. For a
 # single normal score that is 5 standard deviations.

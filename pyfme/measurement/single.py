@@ -7,15 +7,15 @@ import numpy as np
 from pyfme._common import Array, one_thread, require_memory
 from pyfme.curves.container import Curves
 from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.common.error_covariance import error_covariance
+from pyfme.measurement.common.sample import Sample, survey
+from pyfme.measurement.likelihood.significance import rank_test, uncorrelated_error_test
+from pyfme.measurement.methods import Settings, require_curves, separate
+from pyfme.measurement.refit import refitter
+from pyfme.measurement.scores import Scores, calibrated_scores, slope_scores
+from pyfme.measurement.signal import Separation
 from pyfme.messages import refusal
-from pyfme.separation.error_covariance import error_covariance
-from pyfme.separation.mean_zero import HypothesisTest
-from pyfme.separation.methods import Settings, require_curves, separate
-from pyfme.separation.refit import refitter
-from pyfme.separation.result import Separation
-from pyfme.separation.sample import Sample, survey
-from pyfme.separation.scores import Scores, calibrated_scores, slope_scores
-from pyfme.separation.significance import rank_test, uncorrelated_error_test
+from pyfme.sampling.mean_zero import HypothesisTest
 
 # A signal is as likely to end as not where its spectrum falls three times as fast as before, after
 # a component with at least this share of the first's variance. The odds go with this power.

@@ -16,13 +16,13 @@ from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
 from pyfme.curves.container import Curves
 from pyfme.measurement.base import Measurement
+from pyfme.measurement.common.moments import covariance_times
+from pyfme.measurement.common.principal import principal_components
+from pyfme.measurement.common.sample import Sample
 from pyfme.measurement.measured import Measured
+from pyfme.measurement.scores import Scores
+from pyfme.measurement.signal import Separation, Signal
 from pyfme.measurement.single import SingleSample
-from pyfme.separation.moments import covariance_times
-from pyfme.separation.principal import principal_components
-from pyfme.separation.result import Separation, Signal
-from pyfme.separation.sample import Sample
-from pyfme.separation.scores import Scores
 
 # Beyond the signal's components, a slope has so many cosines and principal components. Predictions
 # have all the principal components that there is room for.

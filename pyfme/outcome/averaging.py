@@ -9,7 +9,7 @@ from scipy.special import softmax
 from pyfme._common import Array
 from pyfme.measurement.splits import Split, Splits
 
-# A split with less prior weight is not tried, and a reading with less in both uses is dropped.
+# A split with less prior weight is not tried, and a submodel with less in both uses is dropped.
 _NEGLIGIBLE = 1e-4
 # With several curves, mixtures of finite and trailing signals with less prior weight are not tried.
 _UNLIKELY = 0.01
@@ -43,9 +43,9 @@ def choices(splits: Sequence[Splits]) -> dict[tuple[int, ...], float]:
 
 
 def weigh(prior: Array, evidence: Array, outcome: Array, chosen: list[list[Split]]) -> Array:
-    """(readings, 2) weights in the slope and in predictions.
+    """(submodels, 2) weights in the slope and in predictions.
 
-    `evidence` is (readings, m), and `chosen` has each reading's splits.
+    `evidence` is (submodels, m), and `chosen` has each submodel's splits.
     """
     variances = outcome.var(axis=0)[: evidence.shape[1]]
     large = variances >= min(_MINOR_COMPONENT * variances.sum(), variances.max())

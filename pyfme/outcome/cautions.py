@@ -7,14 +7,14 @@ import numpy as np
 
 from pyfme.curves.blocks import stack_blocks
 from pyfme.data.curve_set import SOLE
+from pyfme.measurement.common.principal import principal_components
+from pyfme.measurement.scores import Scores
 from pyfme.measurement.single import SingleSample
 from pyfme.messages import Diagnostic, note, warning
 from pyfme.outcome.design import Design
-from pyfme.outcome.fit import Model, Reading
+from pyfme.outcome.fit import Model, Submodel
 from pyfme.outcome.priors import span_priors
 from pyfme.outcome.regression import regress
-from pyfme.separation.principal import principal_components
-from pyfme.separation.scores import Scores
 
 # With less than this share of the average variance, curves say next to nothing of the slope.
 _FLAT = 1e-3
@@ -31,11 +31,11 @@ def about(curve: str, found: Diagnostic) -> Diagnostic:
     return replace(found, template="{curve}: " + found.template, numbers=numbers)
 
 
-def limits_of_slope(model: Model, readings: tuple[Reading, ...]) -> Iterator[Diagnostic]:
+def limits_of_slope(model: Model, submodels: tuple[Submodel, ...]) -> Iterator[Diagnostic]:
     """What the data cannot determine."""
     for place, (name, signal) in enumerate(model.signals.items()):
         members = model.splits[name].members
-        finite = sum(each.weight for each in readings if members[each.choice[place]].in_span)
+        finite = sum(each.weight for each in submodels if members[each.choice[place]].in_span)
         if finite > 0.5:
             cause = (
                 "is taken to have" if model.slope_prior == "components" else "seems to have just"

@@ -7,10 +7,10 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.data.curve_set import SOLE
+from pyfme.measurement.signal import Signal
 from pyfme.outcome.design import Origin
 from pyfme.outcome.joint import places
 from pyfme.outcome.quadratic import kernel_of
-from pyfme.separation.result import Signal
 
 # A term and its curve: "coef" is (L_y, L), and "quadratic_coef" (L, L).
 Term = tuple[str, str]

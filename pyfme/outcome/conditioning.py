@@ -15,8 +15,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.measurement.scores import Scores
 from pyfme.outcome.design import Design
-from pyfme.separation.scores import Scores
 
 # The least share of a score's variance that the covariates are taken to leave unexplained.
 _LEAST_LEFT = 1e-3

@@ -13,18 +13,18 @@ from scipy.sparse import csr_array
 
 from pyfme._common import Array
 from pyfme.data.responses import Response, survival_values
+from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, refusal
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, few_events
 from pyfme.outcome.solvers import Derivatives
-from pyfme.separation.scores import Scores
 
 _FRAILTY_STEPS = 30
 
 
-def _frailty_variance(unknown: Array) -> Array:
+def _frailty_variance(calibration_variance: Array) -> Array:
     """Of a gamma variable with mean 1 whose logarithm has about this variance."""
-    return unknown / (1 + unknown / 2)
+    return calibration_variance / (1 + calibration_variance / 2)
 
 
 def _adder(groups: Array, count: int) -> csr_array:
@@ -96,15 +96,15 @@ class Cox(Family):
                 count=len(outcome),
             )
 
-    def expected(self, linear: Array, unknown: Array) -> Array:
+    def expected(self, linear: Array, calibration_variance: Array) -> Array:
         """The log hazard at time 0, relative to a subject of average curve and covariates."""
-        return linear + unknown[:, None] / 2
+        return linear + calibration_variance[:, None] / 2
 
     def derivatives(
-        self, columns: Array, design: Design, linear: Array, unknown: Array
+        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
-        sets, variance = _RiskSets(design), _frailty_variance(unknown)
-        log_hazard = self.expected(linear, unknown)[:, 0]
+        sets, variance = _RiskSets(design), _frailty_variance(calibration_variance)
+        log_hazard = self.expected(linear, calibration_variance)[:, 0]
         relative, weights, event = np.exp(log_hazard), sets.weights, sets.event
         steps, frailty = sets.hazards(relative, variance)
         risk, cumulative = weights * frailty * relative, sets.seen(steps)[:, 0]
@@ -121,12 +121,15 @@ class Cox(Family):
         spent = relative * cumulative
         terms = event * (log_hazard - np.log1p(variance * spent)) + _log_survival(spent, variance)
         total = float(weights @ terms + sets.mass @ np.log(steps[:, 0]))
-        return Derivatives(total, information, rows, np.ones((len(rows), 1)), np.zeros(len(rows)))
+        return Derivatives(total, information, rows, np.ones((len(rows), 1)), 0 * rows)
 
-    def baseline(self, design: Design, linear: Array, unknown: Array) -> Array:
+    def baseline(self, design: Design, linear: Array, calibration_variance: Array) -> Array:
         """(2, times): the times of events and the last of all, and the cumulative hazard there."""
-        sets, relative = _RiskSets(design), np.exp(self.expected(linear, unknown)[:, 0])
-        steps = sets.hazards(relative, _frailty_variance(unknown))[0]
+        sets, relative = (
+            _RiskSets(design),
+            np.exp(self.expected(linear, calibration_variance)[:, 0]),
+        )
+        steps = sets.hazards(relative, _frailty_variance(calibration_variance))[0]
         times = np.union1d(sets.times[1:], design.outcome[:, 0].max())
         cumulative = np.cumsum(np.bincount(sets.when, steps[:, 0], 1 + len(times)))
         return np.vstack([times, cumulative[1:]])
@@ -149,11 +152,13 @@ def _log_survival(spent: Array, variance: Array) -> Array:
     return -np.log1p(variance * spent) / variance
 
 
-def survival(baseline: Array, log_hazard: Array, unknown: Array, times: Array) -> Array:
+def survival(
+    baseline: Array, log_hazard: Array, calibration_variance: Array, times: Array
+) -> Array:
     """(n, times) chances to outlive each time; NaN after the last time that was observed."""
     cumulative = np.append(0, baseline[1])[np.searchsorted(baseline[0], times, side="right")]
     spent = np.outer(np.exp(log_hazard), np.where(times > baseline[0, -1], np.nan, cumulative))
-    return np.exp(_log_survival(spent, _frailty_variance(unknown)[:, None]))
+    return np.exp(_log_survival(spent, _frailty_variance(calibration_variance)[:, None]))
 
 
 def concordance(time: Array, event: Array, risk: Array, weights: Array | None) -> float:

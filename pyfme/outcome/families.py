@@ -11,18 +11,18 @@ from scipy.special import expit, xlogy
 from pyfme._common import Array
 from pyfme.data import responses
 from pyfme.data.responses import Response
+from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, warning
 from pyfme.outcome.design import Design
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.solvers import Derivatives, Solution, least_squares, newton
-from pyfme.separation.scores import Scores
 
 _FEWEST_EVENTS = 5
 
 
 @dataclass(frozen=True)
 class Family(ABC):
-    """`unknown`, (n,), is the variance that a subject's data leave in the linear predictor."""
+    """`calibration_variance`, (n,), is the linear predictor's variance given a subject's data."""
 
     name: ClassVar[str]
     title: ClassVar[str]
@@ -45,11 +45,11 @@ class Family(ABC):
 
     @abstractmethod
     def derivatives(
-        self, columns: Array, design: Design, linear: Array, unknown: Array
+        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
         """At the linear predictor `linear`, (n, m), which includes any offset."""
 
-    def expected(self, linear: Array, unknown: Array) -> Array:
+    def expected(self, linear: Array, calibration_variance: Array) -> Array:
         return linear
 
     def features(self, scores: Scores) -> Array:
@@ -59,7 +59,7 @@ class Family(ABC):
         """Priors on the features, from those on the slope."""
         return priors
 
-    def unknown(self, scores: Scores, coefficients: Array) -> Array:
+    def calibration_variance(self, scores: Scores, coefficients: Array) -> Array:
         leading = coefficients[: len(scores.eigenvalues), 0]
         variance = scores.by_subject(scores.uncertainty @ leading @ leading)
         return np.broadcast_to(np.maximum(variance, 0), len(scores.values))
@@ -73,7 +73,9 @@ class Family(ABC):
 
         def derivatives(columns: Array, coefficients: Array) -> Derivatives:
             linear = with_offset(columns @ coefficients, design.offset)
-            return self.derivatives(columns, design, linear, self.unknown(scores, coefficients))
+            return self.derivatives(
+                columns, design, linear, self.calibration_variance(scores, coefficients)
+            )
 
         return newton(derivatives, self.features(scores), design, priors, self.level(design))
 
@@ -83,11 +85,13 @@ class Family(ABC):
         """How good a prediction is, by the measure that `score_name` names."""
         return pooled_r2(observed, expected, weights, quadrature)
 
-    def surprises(self, design: Design, linear: Array, unknown: Array) -> Array | None:
+    def squared_residuals(
+        self, design: Design, linear: Array, calibration_variance: Array
+    ) -> Array | None:
         """(n,) squared residuals, alike in size for all subjects; None if none can be far out."""
         return None
 
-    def baseline(self, design: Design, linear: Array, unknown: Array) -> Array | None:
+    def baseline(self, design: Design, linear: Array, calibration_variance: Array) -> Array | None:
         """What else must be kept to predict."""
         return None
 
@@ -129,9 +133,8 @@ def _of_independent_rows(
     columns: Array, design: Design, terms: Array, residual: Array, variance: Array
 ) -> Derivatives:
     """Under a canonical link. `terms` are the subjects' log likelihoods; `variance` is (n, 1)."""
-    curvature, total = design.weighted(variance), float(design.weighted(terms).sum())
-    information = columns.T @ (curvature * columns)
-    return Derivatives(total, information, columns, design.weighted(residual), curvature[:, 0])
+    root, total = np.sqrt(design.weighted(variance)) * columns, float(design.weighted(terms).sum())
+    return Derivatives(total, root.T @ root, columns, design.weighted(residual), root)
 
 
 class Gaussian(Family):
@@ -142,7 +145,7 @@ class Gaussian(Family):
         return responses.response_values(response), None
 
     def derivatives(
-        self, columns: Array, design: Design, linear: Array, unknown: Array
+        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
         residual, ones = design.outcome - linear, np.ones((len(design), 1))
         return _of_independent_rows(columns, design, -(residual**2) / 2, residual, ones)
@@ -150,10 +153,12 @@ class Gaussian(Family):
     def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
         return least_squares(self.features(scores), design, priors)
 
-    def surprises(self, design: Design, linear: Array, unknown: Array) -> Array:
+    def squared_residuals(
+        self, design: Design, linear: Array, calibration_variance: Array
+    ) -> Array:
         squares = np.sum((design.outcome - linear) ** 2, axis=1)
         usual = squares.mean() + np.finfo(float).tiny
-        return squares / (usual + np.maximum(unknown - unknown.mean(), 0))
+        return squares / (usual + np.maximum(calibration_variance - calibration_variance.mean(), 0))
 
 
 class Binomial(Family):
@@ -162,11 +167,11 @@ class Binomial(Family):
     def read(self, response: Response, classes: Array | None) -> tuple[Array, Array]:
         return responses.binary_values(response, classes)
 
-    def expected(self, linear: Array, unknown: Array) -> Array:
+    def expected(self, linear: Array, calibration_variance: Array) -> Array:
         return expit(linear)
 
     def derivatives(
-        self, columns: Array, design: Design, linear: Array, unknown: Array
+        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
         chance, terms = expit(linear), design.outcome * linear - np.logaddexp(0, linear)
         variance = np.maximum(chance * (1 - chance), 1e-12)
@@ -214,17 +219,17 @@ class Poisson(Family):
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return responses.count_values(response), None
 
-    def expected(self, linear: Array, unknown: Array) -> Array:
-        return np.exp(linear + unknown[:, None] / 2)
+    def expected(self, linear: Array, calibration_variance: Array) -> Array:
+        return np.exp(linear + calibration_variance[:, None] / 2)
 
     def level(self, design: Design) -> float:
         exposure = 1.0 if design.offset is None else np.exp(design.offset).mean()
         return float(np.log(max(design.outcome.mean(), 1 / len(design)) / exposure))
 
     def derivatives(
-        self, columns: Array, design: Design, linear: Array, unknown: Array
+        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
-        mean, counts = self.expected(linear, unknown), design.outcome
+        mean, counts = self.expected(linear, calibration_variance), design.outcome
         return _of_independent_rows(
             columns, design, xlogy(counts, mean) - mean, counts - mean, mean
         )
@@ -239,9 +244,13 @@ class Poisson(Family):
         )
         return 1 - left / total if total else np.nan
 
-    def surprises(self, design: Design, linear: Array, unknown: Array) -> Array:
-        mean = self.expected(linear, unknown)[:, 0]
-        return _poisson_deviances(design.outcome[:, 0], mean) / (1 + mean * np.expm1(unknown))
+    def squared_residuals(
+        self, design: Design, linear: Array, calibration_variance: Array
+    ) -> Array:
+        mean = self.expected(linear, calibration_variance)[:, 0]
+        return _poisson_deviances(design.outcome[:, 0], mean) / (
+            1 + mean * np.expm1(calibration_variance)
+        )
 
     def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
         return few_events(float((design.outcome > 0).sum()), "Only {count} count(s) are above zero")

@@ -11,6 +11,8 @@ from pyfme.curves.container import Curves
 from pyfme.data.covariates import Coding
 from pyfme.data.layout import Layout
 from pyfme.measurement.measured import Measured
+from pyfme.measurement.scores import Scores, exact_scores
+from pyfme.measurement.signal import Signal
 from pyfme.measurement.splits import Split, Splits
 from pyfme.messages import Diagnostic
 from pyfme.outcome.coefficients import Surface, Term, combination, surfaces
@@ -18,15 +20,13 @@ from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Family
 from pyfme.outcome.priors import Prior, prediction_priors, smooth_priors, span_priors
 from pyfme.outcome.regression import Slope
-from pyfme.separation.result import Signal
-from pyfme.separation.scores import Scores, exact_scores
 
 # From the place of a split among each curve's, to each curve's scores.
 Scorer = Callable[[tuple[int, ...]], list[Scores]]
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Submodel:
     """One split of each curve, by its place in `choice`, and the regression on that.
 
     Its `weight` is its share in the slope.
@@ -42,14 +42,14 @@ class Reading:
 class Forecast:
     """What intervals for new subjects need, none of which is about any one subject.
 
-    `errors` has, for each reading, draws (t, K, m) whose squares add up to its coefficients'
+    `errors` has, for each submodel, draws (t, K, m) whose squares add up to its coefficients'
     covariance. `variance`, (L_y,), is that of the residuals, which have `freedom` degrees of
-    freedom; `unknown` is the part of it that measurement error makes, for an average subject.
+    freedom; `calibration_variance` is the part that measurement error makes, on average.
     """
 
     errors: tuple[Array, ...]
     variance: Array
-    unknown: float
+    calibration_variance: float
     freedom: float
 
 
@@ -148,7 +148,7 @@ class Fit:
     coding: Coding
     origin: Origin
     design: Design | None
-    readings: tuple[Reading, ...]
+    submodels: tuple[Submodel, ...]
     slopes: dict[str, Array]
     scalars: Array
     score: float
@@ -173,7 +173,7 @@ class Fit:
         return self.design
 
     def estimates(self) -> dict[Term, Surface]:
-        return estimates(self.model, self.origin, self.readings)
+        return estimates(self.model, self.origin, self.submodels)
 
     def shaped(self, values: Array, axis: int = 0) -> Array:
         """Without the response's axis, if that is a scalar."""
@@ -187,42 +187,44 @@ class Fit:
         return self.predicted(scorer, fixed, error_free)
 
     def predicted(self, scorer: Scorer, fixed: Array, error_free: bool) -> tuple[Array, Array]:
-        linear, unknown = averaged(self.family, self.readings, scorer, fixed, error_free)
-        return self.origin.response(linear), unknown
+        linear, calibration_variance = averaged(
+            self.family, self.submodels, scorer, fixed, error_free
+        )
+        return self.origin.response(linear), calibration_variance
 
     def fitted(self, some: Array | slice = slice(None)) -> tuple[Array, Array, Array]:
         """Observed, linear and expected response of `some` of the subjects in the regression."""
         design, curves = self.fitted_design(), self.model.fitted_curves()
         design = design.take(np.arange(len(design))[some])
         taken = {k: x if len(design) == len(x) else x[design.rows] for k, x in curves.items()}
-        linear, unknown = self.predict(taken, design.fixed)
+        linear, calibration_variance = self.predict(taken, design.fixed)
         linear += 0 if design.offset is None else design.offset[:, None]
         observed = design.outcome
         if self.layout.response is not None or observed.shape[1] == 1:
             observed = self.shaped(self.origin.response(observed), 1)
-        expected = self.family.expected(linear, unknown)
+        expected = self.family.expected(linear, calibration_variance)
         return observed, self.shaped(linear, 1), self.shaped(expected, 1)
 
 
 def averaged(
-    family: Family, readings: tuple[Reading, ...], scorer: Scorer, fixed: Array, error_free: bool
+    family: Family, submodels: tuple[Submodel, ...], scorer: Scorer, fixed: Array, error_free: bool
 ) -> tuple[Array, Array]:
-    """The readings' mean linear predictor, (n, m), and unknown variance, (n,)."""
-    linear, unknown = np.zeros((len(fixed), 1)), np.zeros(len(fixed))
-    for reading in readings:
-        if weight := reading.weight if error_free else reading.prediction_weight:
-            columns, own = reading.slope.columns(family, scorer(reading.choice), fixed)
-            linear = linear + weight * (columns @ reading.slope.coefficients)
-            unknown += weight * own
-    return linear, unknown
+    """The submodels' mean linear predictor, (n, m), and unknown variance, (n,)."""
+    linear, calibration_variance = np.zeros((len(fixed), 1)), np.zeros(len(fixed))
+    for submodel in submodels:
+        if weight := submodel.weight if error_free else submodel.prediction_weight:
+            columns, own = submodel.slope.columns(family, scorer(submodel.choice), fixed)
+            linear = linear + weight * (columns @ submodel.slope.coefficients)
+            calibration_variance += weight * own
+    return linear, calibration_variance
 
 
-def estimates(model: Model, origin: Origin, readings: tuple[Reading, ...]) -> dict[Term, Surface]:
+def estimates(model: Model, origin: Origin, submodels: tuple[Submodel, ...]) -> dict[Term, Surface]:
     return combination(
         (
             x.weight,
             surfaces(x.slope.coefficients[None], model.functions(x.choice), model.signals, origin),
         )
-        for x in readings
+        for x in submodels
         if x.weight
     )

@@ -1,4 +1,4 @@
-"""From a study to a `Fit`: measure each curve, regress on each reading of them, and average."""
+"""From a study to a `Fit`: measure each curve, regress on each submodel of them, and average."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -13,6 +13,7 @@ from pyfme.data.layout import Layout
 from pyfme.data.responses import answered_rows
 from pyfme.data.study import Study
 from pyfme.measurement.measured import measure_curves
+from pyfme.measurement.methods import Settings
 from pyfme.measurement.replicates.error import correlated_errors
 from pyfme.measurement.splits import splits_of
 from pyfme.messages import Diagnostic, refusal, warning
@@ -21,13 +22,12 @@ from pyfme.outcome.cautions import about, error_predicts, limits_of_slope
 from pyfme.outcome.coefficients import SCALARS
 from pyfme.outcome.design import Design, Origin, response_components
 from pyfme.outcome.families import Family, with_offset
-from pyfme.outcome.fit import Fit, Model, Reading, Scorer, averaged, estimates
+from pyfme.outcome.fit import Fit, Model, Scorer, Submodel, averaged, estimates
 from pyfme.outcome.joint import joined
 from pyfme.outcome.pilot import Pilot
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.regression import regress
 from pyfme.outcome.solvers import Solution
-from pyfme.separation.methods import Settings
 
 _FEWEST_CLUSTERS = 5
 
@@ -57,10 +57,12 @@ def fit_study(
         pilot = Pilot(family, [scores.take(design.rows) for scores in own.values()], design)
         design = pilot.tempered()
         solved = solve(model, scorer if model.shrinking else model.slope_scorer(), design)
-    readings = tuple(solved)
-    linear, unknown = averaged(family, readings, of_rows(scorer, design.rows), design.fixed, False)
+    submodels = tuple(solved)
+    linear, calibration_variance = averaged(
+        family, submodels, of_rows(scorer, design.rows), design.fixed, False
+    )
     linear = with_offset(linear, design.offset)
-    expected = family.expected(origin.response(linear), unknown)
+    expected = family.expected(origin.response(linear), calibration_variance)
 
     said = [*at_the_door]
     said += [about(name, each) for name in measured for each in measured[name].diagnostics]
@@ -68,11 +70,11 @@ def fit_study(
     said += [*pilot.cautions(leading(study.curves).labels)]
     said += [*family.cautions(joined([x.take(design.rows) for x in own.values()]), design)]
     with one_thread():
-        said += [*error_predicts(model, own, design), *limits_of_slope(model, readings)]
+        said += [*error_predicts(model, own, design), *limits_of_slope(model, submodels)]
     if not all(solution.converged for each, solution in solved.items() if each.weight > 0.01):
         said.append(warning("not_converged", "The regression did not converge. Try a lower rank."))
 
-    terms, response = estimates(model, origin, readings), layout.response
+    terms, response = estimates(model, origin, submodels), layout.response
     size = sum(np.prod(terms["coef", name].shape, dtype=float) for name in curves)
     require_memory(2 * size, "The slope", "Use a coarser grid.")
     scalars = terms[SCALARS].at()[0]
@@ -83,7 +85,7 @@ def fit_study(
         coding=coding,
         origin=origin,
         design=design,
-        readings=readings,
+        submodels=submodels,
         slopes={name: terms["coef", name].at()[0] for name in curves},
         scalars=scalars,
         score=family.score(
@@ -95,7 +97,7 @@ def fit_study(
         n_missing_response=int(np.sum(~answered_rows(values))),
         seed=next(iter(settings.values())).seed,
         diagnostics=tuple(said),
-        baseline=family.baseline(design, linear, unknown),
+        baseline=family.baseline(design, linear, calibration_variance),
         has_exposure=study.exposure is not None,
     )
     fit.cache["solutions"] = list(solved.values())
@@ -148,8 +150,8 @@ def of_rows(scorer: Scorer, rows: Array) -> Scorer:
     ]
 
 
-def solve(model: Model, scorer: Scorer, design: Design) -> dict[Reading, Solution]:
-    """The readings that have any weight."""
+def solve(model: Model, scorer: Scorer, design: Design) -> dict[Submodel, Solution]:
+    """The submodels that have any weight."""
     prior, scorer = averaging.choices(list(model.splits.values())), of_rows(scorer, design.rows)
     known: dict[int, list[Prior]] = {}
     found = []
@@ -164,7 +166,7 @@ def solve(model: Model, scorer: Scorer, design: Design) -> dict[Reading, Solutio
         [[split for *_, split in model.chosen(choice)] for choice in prior],
     )
     return {
-        Reading(choice, slope, *own.tolist()): solution
+        Submodel(choice, slope, *own.tolist()): solution
         for choice, (slope, solution), own in zip(prior, found, weights, strict=True)
         if own.any()
     }

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.measurement.scores import Scores
 from pyfme.outcome.priors import Prior
-from pyfme.separation.scores import Scores
 
 # Prior variances of a curve that matters little, and not at all, relative to the others'.
 _MINOR = (0.05, 1e-4)

@@ -7,13 +7,13 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.measurement.outliers import named, standing_out
+from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, note, warning
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.priors import span_priors
 from pyfme.outcome.regression import influence, regress, summed
 from pyfme.outcome.score_test import most_tested, score_test
-from pyfme.separation.scores import Scores
 
 _COMPONENTS = 6
 _FEWEST = 15
@@ -39,16 +39,17 @@ class Pilot:
         priors = [family.priors(span_priors(x.eigenvalues), x.eigenvalues, True) for x in parts]
         slope, solution = regress(family, parts, priors, design)
         self.family, self.design = family, design
-        columns, unknown = slope.columns(family, parts, design.fixed)
-        self.at = slope.derivatives(family, design, columns, unknown)
+        columns, calibration_variance = slope.columns(family, parts, design.fixed)
+        self.at = slope.derivatives(family, design, columns, calibration_variance)
         linear = with_offset(columns @ slope.coefficients, design.offset)
-        self.surprises = family.surprises(design, linear, unknown)
+        self.squared_residuals = family.squared_residuals(design, linear, calibration_variance)
         # Of a response curve, the first component stands for all.
         self.gain, self.freedom = solution.posterior.gain()[0], float(solution.posterior.freedom[0])
-        self.rows, own = influence(solution, self.at)
+        self.rows = influence(solution, self.at)[0]
+        rows, own = influence(solution, replace(self.at, rows=self.at.information_rows))
         self.terms = self.rows * self.at.residual[:, :1]
-        spread = self._sizes(self.rows) + np.sum(own @ solution.inverse * own, axis=1)
-        self.leverage = np.minimum(self.at.curvature * spread, 0.999)
+        spread = self._sizes(rows) + np.sum(own @ solution.inverse * own, axis=1)
+        self.leverage = np.minimum(spread, 0.999)
 
     def _sizes(self, terms: Array) -> Array:
         return np.sum(terms @ self.gain * terms, axis=1)
@@ -74,8 +75,8 @@ class Pilot:
         if len(self.design) < _FEWEST:
             return
         outlying, grave = np.zeros(0, dtype=int), False
-        if self.surprises is not None:
-            outlying, grave = standing_out((self.surprises / (1 - self.leverage))[:, None])
+        if self.squared_residuals is not None:
+            outlying, grave = standing_out((self.squared_residuals / (1 - self.leverage))[:, None])
         if outlying.size:
             who, fields = named(self.design.rows[outlying], labels)
             yield (warning if grave else note)(

@@ -7,7 +7,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
-from pyfme.separation.bins import Bins
+from pyfme.measurement.common.bins import Bins
 
 # The slope may stop before any component with less than this share of the first's variance.
 _WEAK = 0.05

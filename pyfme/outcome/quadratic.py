@@ -8,12 +8,12 @@ from scipy.linalg import block_diag
 
 from pyfme._common import Array
 from pyfme.data.responses import Response, single_values
+from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, note, refusal
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Gaussian
 from pyfme.outcome.priors import POWERS, Prior, span_shapes
 from pyfme.outcome.solvers import Solution
-from pyfme.separation.scores import Scores
 
 # The quadratic term is fitted on at most this many leading components: 55 products.
 _MOST_COMPONENTS = 10
@@ -32,8 +32,8 @@ def _pairs(rank: int) -> tuple[Array, Array]:
 def products(scores: Scores, rank: int) -> Array:
     """The expected products of the first `rank` scores, given what was observed."""
     first, second = _pairs(rank)
-    unknown = scores.by_subject(scores.uncertainty[:, first, second])
-    return scores.values[:, first] * scores.values[:, second] + unknown
+    calibration_variance = scores.by_subject(scores.uncertainty[:, first, second])
+    return scores.values[:, first] * scores.values[:, second] + calibration_variance
 
 
 def kernel_of(coefficients: Array) -> Array:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.measurement.scores import Scores
 from pyfme.outcome.conditioning import Conditioning, condition, fit_conditioning
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.joint import joined, joint_priors
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.solvers import Derivatives, Solution
-from pyfme.separation.scores import Scores
 
 
 @dataclass(frozen=True)
@@ -25,15 +25,15 @@ class Slope:
     def columns(self, family: Family, parts: Sequence[Scores], fixed: Array) -> tuple[Array, Array]:
         """What the coefficients multiply, and the variance that stays unknown of the product."""
         scores = condition(joined(parts), fixed, self.conditioning)
-        return np.hstack([family.features(scores), fixed]), family.unknown(
+        return np.hstack([family.features(scores), fixed]), family.calibration_variance(
             scores, self.coefficients
         )
 
     def derivatives(
-        self, family: Family, design: Design, columns: Array, unknown: Array
+        self, family: Family, design: Design, columns: Array, calibration_variance: Array
     ) -> Derivatives:
         linear = with_offset(columns @ self.coefficients, design.offset)
-        return family.derivatives(columns, design, linear, unknown)
+        return family.derivatives(columns, design, linear, calibration_variance)
 
 
 def regress(

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from pyfme._common import Array, one_thread
+from pyfme.measurement.scores import Scores
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.regression import summed
-from pyfme.separation.mean_zero import HypothesisTest, mean_zero_test
-from pyfme.separation.scores import Scores
+from pyfme.sampling.mean_zero import HypothesisTest, mean_zero_test
 
 _RESPONSE_COMPONENTS = 10
 

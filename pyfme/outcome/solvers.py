@@ -25,15 +25,15 @@ _LONGEST_STEP = 5.0
 class Derivatives:
     """Of a log likelihood, in the coefficients of K columns.
 
-    Subject i adds `rows[i]` (K,) times `residual[i]` (m,) to the gradient, and about
-    `curvature[i]` times the square of `rows[i]` to the `information`.
+    Subject i adds `rows[i]` (K,) times `residual[i]` (m,) to the gradient, and about the outer
+    square of `information_rows[i]` (K,) to the `information`; that gives its leverage.
     """
 
     log_likelihood: float
     information: Array
     rows: Array
     residual: Array
-    curvature: Array
+    information_rows: Array
 
 
 @dataclass(frozen=True)

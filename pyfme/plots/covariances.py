@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
 from pyfme.measurement.measured import Measured
+from pyfme.measurement.signal import Signal
 from pyfme.measurement.single import SingleSample
 from pyfme.plots import canvas
 from pyfme.plots.fits import is_replicated, is_widened, measured_of, titled
-from pyfme.separation.result import Signal
 
 # Of a large sample, about this many values are read, in at least this many curves.
 _VALUES, _FEWEST_CURVES = 2**21, 1000

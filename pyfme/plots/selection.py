@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullFormatter, StrMethodFormatter
 
 from pyfme._common import Array
+from pyfme.measurement.completion.rank_rules import EssentialRank
 from pyfme.measurement.measured import Measured
+from pyfme.measurement.signal import RankEvidence
 from pyfme.plots import canvas
 from pyfme.plots.fits import is_widened, measured_of, titled
-from pyfme.separation.rank_rules import EssentialRank
-from pyfme.separation.result import RankEvidence
 
 
 def evidence(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Array:

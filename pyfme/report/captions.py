@@ -1,5 +1,6 @@
 """What each picture shows, for a reader who is no statistician. An empty text leaves it out."""
 
+from pyfme.measurement.likelihood.search import WIDEST_BAND
 from pyfme.measurement.measured import Measured
 from pyfme.measurement.single import SingleSample
 from pyfme.messages import Diagnostic
@@ -7,7 +8,6 @@ from pyfme.outcome.fit import Fit
 from pyfme.plots.canvas import percent
 from pyfme.plots.fits import is_quadratic, is_replicated, response_name
 from pyfme.plots.selection import has_evidence, rank_evidence
-from pyfme.separation.search import WIDEST_BAND
 
 _LEVEL = 0.05
 

@@ -9,17 +9,17 @@ from pyfme.curves.container import Curves
 from pyfme.data.curve_set import SOLE
 from pyfme.data.layout import Layout
 from pyfme.measurement.measured import Measured
+from pyfme.measurement.methods import Settings
+from pyfme.measurement.signal import Separation
 from pyfme.measurement.single import SingleSample
 from pyfme.measurement.splits import IN_SPAN
 from pyfme.messages import Diagnostic, warning
 from pyfme.outcome.conditioning import Conditioning
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Binomial, Gaussian
-from pyfme.outcome.fit import Fit, Model, Reading
+from pyfme.outcome.fit import Fit, Model, Submodel
 from pyfme.outcome.quadratic import Quadratic
 from pyfme.outcome.regression import Slope
-from pyfme.separation.methods import Settings
-from pyfme.separation.result import Separation
 from pyfme.storage.schema import SCHEMA
 
 _UNCHANGED = "Grid Coding BinnedModel Calibration RankEvidence SubgridRank EssentialRank"
@@ -92,7 +92,7 @@ def _fit(old: dict[str, Any], layout: Layout, said: tuple[Diagnostic, ...]) -> F
         coding=old["_coding"],
         origin=Origin(**{k: x for k, x in origin.items() if k != "weighted_mean"}),
         design=Design(design["rows"], design["fixed"], design["outcome"]["values"]),
-        readings=(Reading((0,), Slope(coefficients, conditioning)),),
+        submodels=(Submodel((0,), Slope(coefficients, conditioning)),),
         slopes={SOLE: slopes},
         scalars=np.column_stack(
             [np.ravel(old["intercept_"]), np.atleast_2d(old["covariate_coef_"])]

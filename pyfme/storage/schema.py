@@ -16,31 +16,21 @@ from pyfme.curves.sparse import Observations
 from pyfme.data.covariates import Coding
 from pyfme.data.layout import Layout
 from pyfme.measurement.measured import Measured
-from pyfme.measurement.replicates.measurement import Replicated
-from pyfme.measurement.replicates.model import Basis, Levels
-from pyfme.measurement.single import SingleSample
-from pyfme.measurement.sparse.model import SparseModel
-from pyfme.measurement.sparse.times import SparseTimes
 from pyfme.measurement.splits import Split, Splits
 from pyfme.messages import Diagnostic, Listing
 from pyfme.outcome.conditioning import Conditioning
 from pyfme.outcome.cox import Cox
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Binomial, Gaussian, Poisson
-from pyfme.outcome.fit import Fit, Forecast, Model, Reading
+from pyfme.outcome.fit import Fit, Forecast, Model, Submodel
 from pyfme.outcome.quadratic import Quadratic
 from pyfme.outcome.regression import Slope
-from pyfme.separation.methods import Settings
-from pyfme.separation.rank_rules import EssentialRank, SubgridRank
-from pyfme.separation.result import BinnedModel, Calibration, RankEvidence, Separation, Signal
+from pyfme.storage.measurement_types import MEASUREMENT_TYPES
 
 FORMAT = 2
 # A stored fit keeps the curves it was fitted on, for bands and tests, up to this many values.
 STORED_VALUES = 2**25
 
-_RULE = "size n_subgrids max_rank cutoff bandwidth"
-_SIGNAL = """method grid mean eigenvalues eigenfunctions error_variance bandwidth n_curves n_missing
-    converged diagnostics"""
 SCHEMA: dict[str, tuple[type, str]] = {
     "Diagnostic": (Diagnostic, "code template numbers level"),
     "Grid": (Grid, "points domain periodic"),
@@ -53,23 +43,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "Observations": (Observations, "counts times values n_points"),
     "Layout": (Layout, "curves response response_name classes"),
     "Coding": (Coding, "columns levels"),
-    "SubgridRank": (SubgridRank, _RULE),
-    "EssentialRank": (EssentialRank, f"{_RULE} max_condition"),
-    "Settings": (Settings, "method rank bandwidth seed"),
-    "Signal": (Signal, _SIGNAL),
-    "Separation": (
-        Separation,
-        f"{_SIGNAL} variance calibration explained binned for_slope tried rank_evidence",
-    ),
-    "Calibration": (Calibration, "weights uncertainty"),
-    "BinnedModel": (BinnedModel, "loadings error scatter bandwidth floor basis_size detail"),
-    "RankEvidence": (RankEvidence, "rule rank scree cutoff votes condition_numbers"),
-    "SingleSample": (SingleSample, "signal"),
-    "Replicated": (Replicated, "signal basis levels used finite signal_variance subjects_with"),
-    "ReplicateBasis": (Basis, "grid mean functions noise"),
-    "ReplicateLevels": (Levels, "axes loadings signal error"),
-    "SparseModel": (SparseModel, "mean loadings others band periodic"),
-    "SparseTimes": (SparseTimes, "signal model penalties centre unit mean_count finite"),
+    **MEASUREMENT_TYPES,
     "Measured": (
         Measured,
         "measurement settings template curves fingerprint weights clusters diagnostics",
@@ -86,12 +60,12 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "Origin": (Origin, "response_mean response_functions covariate_mean covariate_scale"),
     "Conditioning": (Conditioning, "components effects covariance"),
     "Slope": (Slope, "coefficients conditioning"),
-    "Reading": (Reading, "choice slope weight prediction_weight"),
-    "Forecast": (Forecast, "errors variance unknown freedom"),
+    "Reading": (Submodel, "choice slope weight prediction_weight"),
+    "Forecast": (Forecast, "errors variance unknown=calibration_variance freedom"),
     "Fit": (
         Fit,
-        """model layout coding origin design readings slopes scalars score n_missing_response seed
-        diagnostics baseline has_exposure forecast looks""",
+        """model layout coding origin design readings=submodels slopes scalars score
+        n_missing_response seed diagnostics baseline has_exposure forecast looks""",
     ),
 }
 _NAMES = {kind: name for name, (kind, _) in SCHEMA.items()}

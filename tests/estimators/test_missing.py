@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from pyfme import CalibratedRegression, CovarianceSeparation, FitWarning
 from pyfme.curves.grid import Grid
 from pyfme.datasets import simulate
-from pyfme.separation.gaps import fill_gaps
-from pyfme.separation.result import BinnedModel
+from pyfme.measurement.common.gaps import fill_gaps
+from pyfme.measurement.signal import BinnedModel
 
 
 @settings(max_examples=20)

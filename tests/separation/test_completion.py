@@ -8,9 +8,9 @@ import pyfme
 from pyfme import CovarianceSeparation, EssentialRank, FitWarning, SubgridRank
 from pyfme.curves.grid import Grid
 from pyfme.datasets import load_gait, simulate
-from pyfme.separation.band import Outside
-from pyfme.separation.covariance import DenseCovariance, FactoredCovariance
-from pyfme.separation.subgrids import Scree, draw_subgrids
+from pyfme.measurement.common.band import Outside
+from pyfme.measurement.completion.covariance import DenseCovariance, FactoredCovariance
+from pyfme.measurement.completion.subgrids import Scree, draw_subgrids
 
 
 @pytest.mark.parametrize("model", ["M1", "M2", "M3"])

@@ -5,8 +5,8 @@ from scipy.signal import lfilter
 from pyfme import CovarianceSeparation, Curves, FitWarning
 from pyfme.curves.grid import Grid
 from pyfme.datasets import simulate
-from pyfme.separation.methods import Settings, separate
-from pyfme.separation.sample import survey
+from pyfme.measurement.common.sample import survey
+from pyfme.measurement.methods import Settings, separate
 
 
 def levels(values, rank, bandwidth, method="likelihood"):

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from pyfme.curves.grid import Grid
-from pyfme.separation.covariance import sample_covariance
-from pyfme.separation.methods import Settings, separate
-from pyfme.separation.refit import refitter
-from pyfme.separation.sample import Sample, survey
-from pyfme.separation.significance import rank_test, uncorrelated_error_test
+from pyfme.measurement.common.sample import Sample, survey
+from pyfme.measurement.completion.covariance import sample_covariance
+from pyfme.measurement.likelihood.significance import rank_test, uncorrelated_error_test
+from pyfme.measurement.methods import Settings, separate
+from pyfme.measurement.refit import refitter
 
 
 def curves(n, size=40, seed=0, gaps=False):

@@ -8,8 +8,8 @@ from pyfme._common import Array
 from pyfme.curves.checks import refuse_infinities
 from pyfme.curves.grid import Grid
 from pyfme.curves.replicates import Replicates, subject_means
+from pyfme.measurement.common.gaps import bridge_gaps, refuse_empty_curves
 from pyfme.messages import refusal
-from pyfme.separation.gaps import bridge_gaps, refuse_empty_curves
 
 # The covariance is seen through this many waves: twice the components that are ever kept.
 _PROBES = 128

@@ -10,9 +10,9 @@ import numpy as np
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates, by_subject, subject_means
+from pyfme.measurement.common.bins import Bins
 from pyfme.messages import Diagnostic, warning
-from pyfme.separation.bins import Bins
-from pyfme.separation.mean_zero import HypothesisTest, mean_zero_test
+from pyfme.sampling.mean_zero import HypothesisTest, mean_zero_test
 
 # The tests see this many bins of at most this many subjects, which finds any fault that matters.
 _BINS = 50

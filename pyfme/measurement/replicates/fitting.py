@@ -9,12 +9,12 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.curves.replicates import Replicates
+from pyfme.measurement.methods import FEWEST_CURVES
 from pyfme.measurement.replicates.basis import Pointwise, leading_components
 from pyfme.measurement.replicates.error import LEVEL
 from pyfme.measurement.replicates.model import Basis, Levels, Projected
 from pyfme.messages import Diagnostic, refusal, warning
-from pyfme.separation.mean_zero import mean_zero_test
-from pyfme.separation.methods import FEWEST_CURVES
+from pyfme.sampling.mean_zero import mean_zero_test
 
 # The basis has this many functions for each root of the sample size: a poorer one cannot tell
 # signal from error, and a richer one finds signal by chance. From 1.5 to 3 the slopes hardly move.

@@ -9,19 +9,19 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates
 from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.common.sample import effective_weights
+from pyfme.measurement.completion.rank_rules import RankRule
+from pyfme.measurement.likelihood.search import WIDEST_BAND
+from pyfme.measurement.methods import Settings, require_curves
 from pyfme.measurement.replicates.basis import pointwise
 from pyfme.measurement.replicates.error import banded_error_test, error_range, within_covariance
 from pyfme.measurement.replicates.fitting import cautions, choose_rank, fit_levels, too_few_repeated
 from pyfme.measurement.replicates.model import Basis, Levels, Projected
+from pyfme.measurement.scores import Scores
+from pyfme.measurement.signal import Signal, eigen_coordinates
 from pyfme.measurement.single import SingleSample, measure_single
 from pyfme.messages import refusal
-from pyfme.separation.mean_zero import HypothesisTest
-from pyfme.separation.methods import Settings, require_curves
-from pyfme.separation.rank_rules import RankRule
-from pyfme.separation.result import Signal, eigen_coordinates
-from pyfme.separation.sample import effective_weights
-from pyfme.separation.scores import Scores
-from pyfme.separation.search import WIDEST_BAND
+from pyfme.sampling.mean_zero import HypothesisTest
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from pyfme._common import Array
 from pyfme.curves.checks import refuse_infinities
 from pyfme.curves.grid import Grid
 from pyfme.curves.replicates import Replicates, by_subject
-from pyfme.separation.gaps import bridge_gaps, refuse_empty_curves
+from pyfme.measurement.common.gaps import bridge_gaps, refuse_empty_curves
 
 # Each replicate with gaps has its own (p, p) matrices, so only about this many are held at once.
 _BATCH = 128

@@ -7,10 +7,10 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
 from pyfme.curves.sparse import Observations
+from pyfme.measurement.completion.rank_rules import RankRule
+from pyfme.measurement.methods import FEWEST_CURVES, Settings
 from pyfme.measurement.outliers import named
 from pyfme.messages import Diagnostic, refusal, warning
-from pyfme.separation.methods import FEWEST_CURVES, Settings
-from pyfme.separation.rank_rules import RankRule
 
 # Coverage is judged on this many equal parts of the domain.
 _PARTS = 4

@@ -6,11 +6,11 @@ import numpy as np
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
+from pyfme.measurement.scores import Scores
+from pyfme.measurement.signal import Signal
 from pyfme.measurement.sparse.batches import interpolant
 from pyfme.measurement.sparse.checks import refuse_empty
 from pyfme.messages import refusal
-from pyfme.separation.result import Signal
-from pyfme.separation.scores import Scores
 
 # Each pass leaves of the last one's error about the share by which a curve changes in half a step.
 _PASSES = 3

@@ -9,13 +9,13 @@ from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.curves.sparse import Observations
 from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.methods import Settings
+from pyfme.measurement.scores import Scores
+from pyfme.measurement.signal import Signal, eigen_coordinates
 from pyfme.measurement.sparse.batches import Batch, batches, interpolant
 from pyfme.measurement.sparse.checks import cautions, refuse_empty, require_data
 from pyfme.measurement.sparse.fitting import best_fit, leaving_out
 from pyfme.measurement.sparse.model import SparseModel, table_grid
-from pyfme.separation.methods import Settings
-from pyfme.separation.result import Signal, eigen_coordinates
-from pyfme.separation.scores import Scores
 
 # A subject with more measurements than this has them averaged within as many cells of the domain.
 _CELLS = 50

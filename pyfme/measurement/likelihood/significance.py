@@ -4,13 +4,13 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
+from pyfme.measurement.common.band import largest_rank
+from pyfme.measurement.common.sample import Sample, weigh
+from pyfme.measurement.likelihood.factor_fit import FactorModel, fit_factors
+from pyfme.measurement.likelihood.fitting import choose_bins, variance_floor
+from pyfme.measurement.signal import Separation
 from pyfme.messages import refusal
-from pyfme.separation.band import largest_rank
-from pyfme.separation.factor_fit import FactorModel, fit_factors
-from pyfme.separation.likelihood import choose_bins, variance_floor
-from pyfme.separation.mean_zero import HypothesisTest, mean_zero_test
-from pyfme.separation.result import Separation
-from pyfme.separation.sample import Sample, weigh
+from pyfme.sampling.mean_zero import HypothesisTest, mean_zero_test
 
 _LAGS = (1, 2)
 _SEGMENTS = 3

@@ -8,10 +8,10 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.blocks import map_blocks
 from pyfme.curves.checks import refuse_infinities
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.common.gaps import fill_gaps, refuse_empty_curves
+from pyfme.measurement.signal import Calibration, Separation, Signal
 from pyfme.messages import refusal
-from pyfme.separation.bins import Bins
-from pyfme.separation.gaps import fill_gaps, refuse_empty_curves
-from pyfme.separation.result import Calibration, Separation, Signal
 
 
 @dataclass(frozen=True)

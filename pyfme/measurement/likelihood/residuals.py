@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.separation.bins import Bins
-from pyfme.separation.sample import Sample, weigh
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.common.sample import Sample, weigh
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array, one_thread
-from pyfme.separation.band import largest_rank, too_few_points
-from pyfme.separation.bins import Bins
-from pyfme.separation.diagnostics import diagnose
-from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
-from pyfme.separation.loadings import Loadings, extend_loadings, trust_in_detail
-from pyfme.separation.moments import Moments, measure_moments, seldom_seen_together
-from pyfme.separation.residuals import measure_residuals
-from pyfme.separation.result import BinnedModel, Calibration, Separation, eigen_coordinates
-from pyfme.separation.sample import Sample
-from pyfme.separation.search import Selection, select_model
+from pyfme.measurement.common.band import largest_rank, too_few_points
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.common.moments import Moments, measure_moments, seldom_seen_together
+from pyfme.measurement.common.sample import Sample
+from pyfme.measurement.likelihood.diagnostics import diagnose
+from pyfme.measurement.likelihood.factor_fit import FactorFit, FactorModel, fit_factors
+from pyfme.measurement.likelihood.loadings import Loadings, extend_loadings, trust_in_detail
+from pyfme.measurement.likelihood.residuals import measure_residuals
+from pyfme.measurement.likelihood.search import Selection, select_model
+from pyfme.measurement.signal import BinnedModel, Calibration, Separation, eigen_coordinates
 
 _FLOOR_SHARE = 0.01
 # With missing values, filling and fitting alternate; the model is chosen anew in these rounds.

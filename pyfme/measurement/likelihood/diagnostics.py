@@ -1,7 +1,7 @@
 """What a separation by likelihood has to say. Only what calls for action is a warning."""
 
+from pyfme.measurement.likelihood.search import WIDEST_BAND, Selection
 from pyfme.messages import Diagnostic, note, warning
-from pyfme.separation.search import WIDEST_BAND, Selection
 
 # Heavy tails alone raise the misfit to about 1.2.
 _NOTABLE_MISFIT = 1.35

@@ -17,7 +17,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from pyfme._common import Array
-from pyfme.separation.information import Entries, Information
+from pyfme.measurement.likelihood.information import Entries, Information
 
 _MAX_STEPS = 60
 # In units of deviance (−2 log likelihood), in which sampling noise is of order 1.

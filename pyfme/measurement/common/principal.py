@@ -4,9 +4,9 @@ import numpy as np
 
 from pyfme._common import Array, one_thread
 from pyfme.curves.blocks import take_rows
-from pyfme.separation.moments import covariance_matrix, covariance_times
-from pyfme.separation.result import fixed_signs
-from pyfme.separation.sample import Sample
+from pyfme.measurement.common.moments import covariance_matrix, covariance_times
+from pyfme.measurement.common.sample import Sample
+from pyfme.measurement.signal import fixed_signs
 
 _MOST_COMPONENTS = 60
 # Up to this many curves or points, the components are computed exactly.

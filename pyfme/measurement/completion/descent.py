@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.separation.band import Outside
-from pyfme.separation.covariance import OffBand
+from pyfme.measurement.common.band import Outside
+from pyfme.measurement.completion.covariance import OffBand
 
 _RESTART = 25
 

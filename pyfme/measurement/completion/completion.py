@@ -7,10 +7,10 @@ import numpy as np
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.grid import Grid
+from pyfme.measurement.common.band import Outside, rank_limit, too_few_points
+from pyfme.measurement.completion.covariance import Covariance
+from pyfme.measurement.completion.descent import LargeProblem, minimise
 from pyfme.messages import Diagnostic, warning
-from pyfme.separation.band import Outside, rank_limit, too_few_points
-from pyfme.separation.covariance import Covariance
-from pyfme.separation.descent import LargeProblem, minimise
 
 # Sampling noise alone can take a small error variance below zero, but not by this share of the
 # whole variance at that point.

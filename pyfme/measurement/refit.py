@@ -8,17 +8,17 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
-from pyfme.separation.bins import Bins
-from pyfme.separation.completion import Completer
-from pyfme.separation.covariance import sample_covariance
-from pyfme.separation.factor_fit import fit_factors
-from pyfme.separation.likelihood import factor_model
-from pyfme.separation.loadings import extend_loadings
-from pyfme.separation.methods import projection_calibration
-from pyfme.separation.moments import sum_moments
-from pyfme.separation.result import Separation, eigen_coordinates
-from pyfme.separation.sample import Sample
-from pyfme.separation.scores import Scores, slope_scores
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.common.moments import sum_moments
+from pyfme.measurement.common.sample import Sample
+from pyfme.measurement.completion.completion import Completer
+from pyfme.measurement.completion.covariance import sample_covariance
+from pyfme.measurement.likelihood.factor_fit import fit_factors
+from pyfme.measurement.likelihood.fitting import factor_model
+from pyfme.measurement.likelihood.loadings import extend_loadings
+from pyfme.measurement.methods import projection_calibration
+from pyfme.measurement.scores import Scores, slope_scores
+from pyfme.measurement.signal import Separation, eigen_coordinates
 
 # From the rows to leave out, or None, to the eigenfunctions and every subject's scores. The
 # curves stay centred at the mean of the whole sample.

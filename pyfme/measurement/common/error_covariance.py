@@ -3,10 +3,10 @@
 import numpy as np
 
 from pyfme._common import Array, require_memory
-from pyfme.separation.band import Outside
-from pyfme.separation.moments import covariance_matrix
-from pyfme.separation.result import Separation
-from pyfme.separation.sample import Sample
+from pyfme.measurement.common.band import Outside
+from pyfme.measurement.common.moments import covariance_matrix
+from pyfme.measurement.common.sample import Sample
+from pyfme.measurement.signal import Separation
 
 # Above this many points, the eigendecompositions that make the matrix definite take minutes.
 _LARGEST_REPAIRED = 3000

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.separation.moments import Moments
+from pyfme.measurement.common.moments import Moments
 
 
 @dataclass(frozen=True)

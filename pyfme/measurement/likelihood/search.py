@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.separation.band import largest_rank
-from pyfme.separation.bins import Bins
-from pyfme.separation.factor_fit import FactorFit, FactorModel, fit_factors
-from pyfme.separation.information import Information
+from pyfme.measurement.common.band import largest_rank
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.likelihood.factor_fit import FactorFit, FactorModel, fit_factors
+from pyfme.measurement.likelihood.information import Information
 
 WIDEST_BAND = 0.25
 _HIGHEST_RANK = 12

@@ -9,9 +9,9 @@ from scipy import linalg
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.blocks import stack_blocks
-from pyfme.separation.band import Outside
-from pyfme.separation.moments import covariance_matrix
-from pyfme.separation.sample import Sample, weigh, weighted_total
+from pyfme.measurement.common.band import Outside
+from pyfme.measurement.common.moments import covariance_matrix
+from pyfme.measurement.common.sample import Sample, weigh, weighted_total
 
 # For the covariance with its band deleted: a function that multiplies by it, and its squared norm.
 OffBand = tuple[Callable[[Array], Array], float]

@@ -4,13 +4,13 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid, within_band
+from pyfme.measurement.common.band import largest_rank, too_few_points
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.completion.completion import Completer
+from pyfme.measurement.completion.descent import SmallProblems, minimise
+from pyfme.measurement.completion.rank_rules import EssentialRank, RankRule
+from pyfme.measurement.signal import RankEvidence, eigen_coordinates
 from pyfme.messages import Diagnostic, warning
-from pyfme.separation.band import largest_rank, too_few_points
-from pyfme.separation.bins import Bins
-from pyfme.separation.completion import Completer
-from pyfme.separation.descent import SmallProblems, minimise
-from pyfme.separation.rank_rules import EssentialRank, RankRule
-from pyfme.separation.result import RankEvidence, eigen_coordinates
 
 _HIGHEST_RANK = 10
 # At the true rank the misfit scatters about the sampling noise, so the cut-off lies above that.

@@ -6,8 +6,8 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.blocks import BLOCK_SIZE
-from pyfme.separation.bins import Bins
-from pyfme.separation.sample import Sample, weigh, weighted_total
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.common.sample import Sample, weigh, weighted_total
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array, one_thread
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.common.moments import Moments, measure_moments
+from pyfme.measurement.common.sample import Sample
+from pyfme.measurement.completion.completion import Completer
+from pyfme.measurement.completion.covariance import Covariance, sample_covariance
+from pyfme.measurement.completion.rank_rules import RankRule, SubgridRank
+from pyfme.measurement.completion.subgrids import apply_rule
+from pyfme.measurement.likelihood.fitting import choose_bins, separate_by_likelihood, variance_floor
+from pyfme.measurement.likelihood.loadings import best_predictor, score_uncertainty
+from pyfme.measurement.scores import missing_values_error
+from pyfme.measurement.signal import BinnedModel, Calibration, Separation, eigen_coordinates
 from pyfme.messages import Diagnostic, refusal
-from pyfme.separation.bins import Bins
-from pyfme.separation.completion import Completer
-from pyfme.separation.covariance import Covariance, sample_covariance
-from pyfme.separation.likelihood import choose_bins, separate_by_likelihood, variance_floor
-from pyfme.separation.loadings import best_predictor, score_uncertainty
-from pyfme.separation.moments import Moments, measure_moments
-from pyfme.separation.rank_rules import RankRule, SubgridRank
-from pyfme.separation.result import BinnedModel, Calibration, Separation, eigen_coordinates
-from pyfme.separation.sample import Sample
-from pyfme.separation.scores import missing_values_error
-from pyfme.separation.subgrids import apply_rule
 
 FEWEST_CURVES = 5
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
+from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.signal import BinnedModel
 from pyfme.messages import refusal
-from pyfme.separation.bins import Bins
-from pyfme.separation.result import BinnedModel
 
 # Each curve with gaps has its own (p, p) matrices, so only this many are held at once.
 _BATCH = 256

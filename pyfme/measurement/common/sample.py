@@ -10,9 +10,9 @@ from pyfme._common import Array
 from pyfme.curves.blocks import BLOCK_SIZE, sum_blocks
 from pyfme.curves.checks import refuse_infinities
 from pyfme.curves.grid import Grid
+from pyfme.measurement.common.gaps import bridge_gaps, fill_gaps, refuse_empty_curves
+from pyfme.measurement.signal import BinnedModel, Separation
 from pyfme.messages import refusal
-from pyfme.separation.gaps import bridge_gaps, fill_gaps, refuse_empty_curves
-from pyfme.separation.result import BinnedModel, Separation
 
 
 @dataclass(frozen=True)

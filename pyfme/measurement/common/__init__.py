@@ -1,0 +1,1 @@
+"""Passes over a sample of curves, which several measurement methods share."""

@@ -1,0 +1,1 @@
+"""The method of Chakraborty and Panaretos: delete the error band, and complete the covariance."""

@@ -1,0 +1,1 @@
+"""How the subjects were sampled, and the tests that rest on that alone."""
