@@ -1,6 +1,7 @@
 """The `Curves` type."""
 
 import copy
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -9,11 +10,7 @@ import pandas as pd
 from pyfme._common import Array, require_memory
 from pyfme.curves.blocks import is_dask
 from pyfme.curves.checks import checked_grid, checked_labels, checked_values, sorted_columns
-from pyfme.curves.cycles import from_cycles
-from pyfme.curves.foreign import from_foreign
-from pyfme.curves.frames import from_wide_frame
-from pyfme.curves.long import from_long
-from pyfme.curves.replicates import Replicates, subject_codes, unstacked, without_subjects
+from pyfme.curves.replicates import Replicates
 from pyfme.curves.sparse import Observations
 
 _FORMAT_1_NAMES = {"_values": "store", "_grid": "axis", "_rows": "taken_rows"} | {
@@ -104,12 +101,7 @@ class Curves:
             What to do with several values of one subject at one time. NaN is not a value.
         domain, periodic : as for `Curves`
         """
-        values, grid, labels = from_long(from_foreign(table), subject, time, value, repeated)
-        curves = cls(
-            values, grid, domain, periodic, labels=labels, name=str(value), grid_name=str(time)
-        )
-        curves.timed = True
-        return curves
+        return cls._of(_io().from_long(table, subject, time, value, repeated, domain, periodic))
 
     @classmethod
     def from_cycles(
@@ -126,9 +118,7 @@ class Curves:
             shortest cycle, because a finer grid spreads each sample's error over several points.
         labels, periodic : as for `Curves`
         """
-        values, grid, own_labels = from_cycles(from_foreign(cycles), n_points)
-        labels = own_labels if labels is None else labels
-        return cls(values, grid, (0, 1), periodic, labels=labels, grid_name="fraction of the cycle")
+        return cls._of(_io().from_cycles(cycles, n_points, labels, periodic))
 
     @classmethod
     def from_replicates(
@@ -158,22 +148,16 @@ class Curves:
         grid, domain, periodic, labels, name, grid_name : as for `Curves`
             What is not given is kept from a DataFrame or `Curves`.
         """
-        values = from_foreign(values)
-        rows, codes, named = unstacked(values, subjects)
-        if isinstance(rows, pd.DataFrame):
-            rows, subjects = without_subjects(rows, from_foreign(subjects))
-            rows = from_wide_frame(rows, cls)
-        curves = rows if isinstance(rows, Curves) else cls(rows, grid, domain, periodic)
-        if curves is rows and (grid is not None or domain is not None or periodic):
-            curves = _regridded(curves, grid, domain, periodic or curves.periodic)
-        if codes is None:
-            codes, named = subject_codes(from_foreign(subjects), curves.labels, len(curves))
-        store = Replicates.grouped(curves.store, codes)
-        labels = checked_labels(named if labels is None else labels, len(store))
-        grouped = curves.with_values(store, labels)
-        grouped.name, grouped.grid_name = name or curves.name, grid_name or curves.grid_name
-        grouped.numbered, grouped.taken_rows = False, None
-        return grouped
+        return cls._of(
+            _io().from_replicates(values, subjects, grid, domain, periodic, labels, name, grid_name)
+        )
+
+    @classmethod
+    def _of(cls, curves: "Curves") -> "Curves":
+        """The same curves as an instance of this class, which may be a user's subclass."""
+        own = cls.__new__(cls)
+        vars(own).update(vars(curves))
+        return own
 
     @property
     def values(self) -> Any:
@@ -272,16 +256,6 @@ class Curves:
         return f"Curves({name}{shape} on [{start:g}, {end:g}]{', periodic' * self.periodic})"
 
 
-def _regridded(curves: Curves, grid: Any, domain: Any, periodic: bool) -> Curves:
-    """The same values, with whatever of the grid is given in place of their own."""
-    if grid is not None and curves.reordered:
-        raise ValueError("These columns were sorted by their own grid. Leave grid out.")
-    if grid is None:
-        grid = curves.grid if curves.grid_given else None
-        if domain is None and curves.domain != (curves.grid[0], curves.grid[-1]):
-            domain = curves.domain
-    other = Curves(curves.store, grid, domain, periodic, labels=curves.labels)
-    other.name, other.grid_name = curves.name, curves.grid_name
-    other.reordered |= curves.reordered
-    other.column_names = None if other.grid_given else curves.column_names
-    return other
+def _io() -> Any:
+    """The constructors' parsers. They build on `Curves`, so they are loaded at their first use."""
+    return import_module("pyfme.io.coercion")

@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array, require_memory
-from pyfme.curves.checks import as_numbers
 from pyfme.curves.grid import TOLERANCE
-from pyfme.curves.headers import whole_run
 from pyfme.curves.sparse import Observations
 from pyfme.messages import Listing, listed, refusal
 
@@ -20,59 +18,6 @@ LEAST_FILLED = 0.1
 LEAST_STEP = 0.25
 # Times that agree to this share of a step are one time, rounded in different ways.
 ROUNDING = 0.02
-
-
-def from_long(
-    table: Any, subject: Any, time: Any, value: Any, repeated: str
-) -> tuple[Array | Observations, Array | None, list[Any]]:
-    """The values, their grid, and the subjects."""
-    table = pd.DataFrame(table)
-    subjects, times, values = (
-        _column(table, name, role)
-        for name, role in ((subject, "subject"), (time, "time"), (value, "value"))
-    )
-    if len({subject, time, value}) < 3:
-        raise ValueError("subject, time and value must be three different columns.")
-    codes, labels = pd.factorize(subjects)
-    if (codes < 0).any():
-        raise ValueError(
-            f"The column {subject!r} is empty in row {listed([table.index[np.argmin(codes)]])}. "
-            "Name the subject on every row, or drop that row."
-        )
-    points, matrix = on_common_grid(
-        codes,
-        as_times(times, f"The column {time!r}"),
-        as_numbers(values, f"The column {value!r}"),
-        list(labels),
-        repeated,
-    )
-    return matrix, points, list(labels)
-
-
-def _column(table: pd.DataFrame, name: Any, role: str) -> pd.Series:
-    names = list(table.columns)
-    if names.count(name) == 1:
-        return table[name]
-    if name not in names and name is not None and name in table.index.names:
-        return pd.Series(table.index.get_level_values(name))
-    raise refusal(
-        "long_column",
-        "The table has {count} columns named {column!r}. Set {option:{role}} to one of {names:12}.",
-        count=names.count(name) or "no",
-        column=name,
-        role=role,
-        names=Listing(names),
-    )
-
-
-def as_times(times: Any, what: str) -> Array:
-    """Times as numbers, also where they are spelled as "5%" or "900 nm"."""
-    cells = np.asarray(times)
-    if cells.dtype.kind in "OU" and cells.ndim == 1:
-        codes, distinct = pd.factorize(cells)
-        if (codes >= 0).all() and (run := whole_run(list(distinct))) is not None:
-            return run.points[codes]
-    return np.asarray(as_numbers(times, what), dtype=float)
 
 
 def on_common_grid(

@@ -1,19 +1,16 @@
 """Several curves a subject, as a store that counts subjects and stands for their means."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from pyfme._common import Array
 from pyfme.curves.blocks import BLOCK_SIZE, is_dask, stack_blocks
-from pyfme.curves.checks import as_numbers
-from pyfme.messages import refusal
 
 # Each read of a Dask array builds and runs a graph, so it pays to take more rows at once.
 _DASK_BLOCKS = 16
@@ -116,61 +113,3 @@ def subject_means(block: Array, counts: Array) -> tuple[Array, Array]:
         return by_subject(block, counts) / counts[:, None], number
     number = by_subject(~gaps, counts)
     return by_subject(np.where(gaps, 0, block), counts) / np.maximum(number, 1), number
-
-
-def unstacked(data: Any, subjects: Any) -> tuple[Any, Array | None, list[Any] | None]:
-    """The rows; and, if the data hold a matrix for each subject, whose they are and any labels."""
-    items = list(data.values()) if isinstance(data, Mapping) else data
-    listed = isinstance(items, list | tuple) and any(np.ndim(item) == 2 for item in items)
-    if isinstance(getattr(data, "store", None), Replicates):
-        raise ValueError("These curves are replicates already. Pass them to fit as they are.")
-    if not listed and len(getattr(data, "shape", ())) != 3:
-        return data, None, None
-    if subjects is not None:
-        raise ValueError(
-            "subjects= goes with one replicate a row. Name these subjects with labels=, and "
-            "give a grid as grid=."
-        )
-    if not listed:
-        array = data if is_dask(data) else as_numbers(data, "replicates")
-        n, count, size = array.shape
-        return array.reshape(n * count, size), np.repeat(np.arange(n), count), None
-    if any(hasattr(item, "columns") or hasattr(item, "grid") for item in items):
-        raise ValueError("Stack these into one table of rows, and pass subjects=.")
-    matrices = [np.atleast_2d(as_numbers(item, "replicates")) for item in items]
-    counts = [len(each) for each in matrices]
-    if len({each.shape[1:] for each in matrices}) > 1 or min(counts) == 0:
-        raise ValueError("Give each subject one or more replicates, as rows of equal length.")
-    labels = list(data) if isinstance(data, Mapping) else None
-    return np.concatenate(matrices), np.repeat(np.arange(len(items)), counts), labels
-
-
-def without_subjects(frame: pd.DataFrame, subjects: Any) -> tuple[pd.DataFrame, Any]:
-    """The table's curves, and the subject of each row if a column or an index level names it."""
-    if isinstance(subjects, str) and subjects in frame.columns:
-        return frame.drop(columns=subjects), frame[subjects]
-    if isinstance(subjects, str) and subjects in frame.index.names:
-        return frame, frame.index.get_level_values(subjects)
-    indexed = isinstance(subjects, pd.Series) and subjects.index.is_unique
-    if indexed and len(subjects) == len(frame) and set(subjects.index) == set(frame.index):
-        return frame, subjects.loc[frame.index]
-    return frame, subjects
-
-
-def subject_codes(subjects: Any, labels: Array | None, n_rows: int) -> tuple[Array, list[Any]]:
-    """Each row's subject as a number, and the subjects in order of first appearance."""
-    if subjects is None and (labels is None or len(set(labels)) == n_rows):
-        raise ValueError(
-            "Say whose replicate each row is, with subjects=, or pass an array of "
-            "subjects × replicates × points."
-        )
-    subjects = labels if subjects is None else subjects
-    if np.isscalar(subjects) or getattr(subjects, "ndim", 1) != 1 or len(subjects) != n_rows:
-        raise ValueError(
-            f"subjects must give the subject of each of the {n_rows} rows, or name a column."
-        )
-    codes, named = pd.factorize(pd.Series(list(subjects), dtype=object))
-    if codes.min() < 0:
-        template = "Row {index:{row}} has no subject. Name its subject, or drop it."
-        raise refusal("replicate_without_subject", template, row=np.argmin(codes))
-    return codes, list(named)

@@ -10,10 +10,13 @@ import pandas as pd
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import entries, register_converter
 from pyfme.curves.foreign import from_foreign as from_foreign
-from pyfme.curves.frames import from_wide_frame
-from pyfme.io.labelled import from_polars, from_xarray
-from pyfme.io.lists import from_items, from_pace
-from pyfme.io.scikit_fda import from_scikit_fda
+from pyfme.io.objects.cycles import from_cycles as from_cycles
+from pyfme.io.objects.frames import from_wide_frame
+from pyfme.io.objects.labelled import from_polars, from_xarray
+from pyfme.io.objects.lists import from_items, from_pace
+from pyfme.io.objects.long import from_long as from_long
+from pyfme.io.objects.replicates import from_replicates as from_replicates
+from pyfme.io.objects.scikit_fda import from_scikit_fda
 
 for _converter in (from_scikit_fda, from_xarray, from_polars):
     register_converter(_converter)
@@ -24,7 +27,7 @@ def as_curves(data: Any) -> Curves:
     if isinstance(data, Curves):
         return data
     if isinstance(data, pd.DataFrame):
-        return from_wide_frame(data, Curves)
+        return from_wide_frame(data)
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"Got the path or text {data!r}. Read a file with pyfme.read_curves(path).")
     if isinstance(data, Mapping) and ("Ly" in data or "Lt" in data):

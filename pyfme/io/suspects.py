@@ -9,10 +9,10 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import is_monotone
-from pyfme.curves.names import holds_identifiers, names_subject, words
 from pyfme.curves.replicates import Replicates
 from pyfme.curves.sparse import Observations
+from pyfme.io.parsing.headers import is_monotone
+from pyfme.io.parsing.names import holds_identifiers, names_subject, words
 from pyfme.messages import Diagnostic, Listing, warning
 
 # Runs of one digit, the ends of 16-bit integers, and the fill values of binary formats.

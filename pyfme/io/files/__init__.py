@@ -1,1 +1,4 @@
-"""CSV, TSV and xlsx files: bytes, then rows of text, then a table, then `Curves`."""
+"""Files, read in three steps: `formats` decodes, `tables` finds the table, `layouts` the curves.
+
+`reader` joins the steps. It takes `Options` and returns `Contents`.
+"""

@@ -54,7 +54,7 @@ def subject_index(labels: Any, size: int) -> pd.Index:
 
 
 def told(sentence: str) -> Diagnostic:
-    """A line of the account that names no option."""
+    """A line of the description that names no option."""
     return note("account", "{text}", text=sentence)
 
 

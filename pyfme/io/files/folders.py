@@ -8,12 +8,12 @@ import pandas as pd
 
 from pyfme.io.files import limits
 from pyfme.io.files.contents import Contents, in_file, told
-from pyfme.io.files.formats import is_text_file, load
-from pyfme.io.files.measurements import as_contents
-from pyfme.io.files.opening import opened, progress_bar, size_of, unpacked_name
+from pyfme.io.files.formats.compression import opened, progress_bar, size_of, unpacked_name
+from pyfme.io.files.formats.detection import is_text_file, load
+from pyfme.io.files.layouts.measurements import as_contents
+from pyfme.io.files.layouts.recordings import joined, read_recording
+from pyfme.io.files.layouts.subjects import as_labels, without_row_numbers
 from pyfme.io.files.options import Options
-from pyfme.io.files.recordings import joined, read_recording
-from pyfme.io.files.subjects import as_labels, without_row_numbers
 from pyfme.messages import Diagnostic, Listing, refusal, warning
 
 
@@ -32,14 +32,14 @@ def read_folder(folder: Path, options: Options) -> Contents:
         options.progress, iterable=list(zip(paths, labels, strict=True))
     ):
         try:
-            table, own, account = load(path, options)
+            table, own, description = load(path, options)
             limits.check_cells(cells := cells + len(table) * table.width)
             part, more = read_recording(without_row_numbers(table), label, own, alone=False)
         except ValueError as error:
             raise ValueError(in_file(error, path.name)) from None
         parts.append(part)
-        # One file's account stands for all.
-        kept = [each for each in account + more if each.level == "warning" or path == paths[0]]
+        # One file's description stands for all.
+        kept = [each for each in description + more if each.level == "warning" or path == paths[0]]
         notes += [in_file(each, path.name) for each in kept]
     notes.append(
         told(f"Each of {len(paths)} files is one curve, of {parts[0].name or 'values'!r}.")

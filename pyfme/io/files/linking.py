@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from pyfme.curves.names import holds_identifiers, may_be_labels
 from pyfme.io.files.contents import Contents, told
-from pyfme.io.files.subjects import as_labels
-from pyfme.io.files.table import as_cell
+from pyfme.io.files.layouts.subjects import as_labels
+from pyfme.io.files.tables.table import as_cell
+from pyfme.io.parsing.names import holds_identifiers, may_be_labels
 from pyfme.messages import refusal
 
 

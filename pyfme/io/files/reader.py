@@ -8,19 +8,19 @@ from typing import Any
 import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.io.files.account import account
 from pyfme.io.files.contents import Contents, in_file, told
+from pyfme.io.files.description import describe
 from pyfme.io.files.folders import read_folder
-from pyfme.io.files.formats import load, table_of
-from pyfme.io.files.long import read_long
-from pyfme.io.files.measurements import as_contents
-from pyfme.io.files.opening import unpacked_name
+from pyfme.io.files.formats.compression import unpacked_name
+from pyfme.io.files.formats.detection import load, table_of
+from pyfme.io.files.layouts.detection import find_layout
+from pyfme.io.files.layouts.long import read_long
+from pyfme.io.files.layouts.measurements import as_contents
+from pyfme.io.files.layouts.recordings import is_recording, read_recording
+from pyfme.io.files.layouts.subjects import without_row_numbers
+from pyfme.io.files.layouts.wide import read_columns, read_rows
 from pyfme.io.files.options import Options
-from pyfme.io.files.orientation import find_layout
-from pyfme.io.files.recordings import is_recording, read_recording
-from pyfme.io.files.subjects import without_row_numbers
-from pyfme.io.files.table import Table
-from pyfme.io.files.wide import read_columns, read_rows
+from pyfme.io.files.tables.table import Table
 from pyfme.io.suspects import odd_rows
 from pyfme.messages import Diagnostic, Listing, announce, refusal
 
@@ -137,4 +137,4 @@ def _read_table(whole: Table, name: str, options: Options, notes: list[Diagnosti
 
 def _finished(contents: Contents, notes: list[Diagnostic]) -> Contents:
     doubts = [] if contents.curves is None else odd_rows(contents.curves)
-    return replace(contents, notes=notes + contents.notes + doubts + account(contents))
+    return replace(contents, notes=notes + contents.notes + doubts + describe(contents))

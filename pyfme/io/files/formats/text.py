@@ -1,0 +1,175 @@
+"""A text file as a table. A long one is understood from its start, and pandas parses the rest."""
+
+import io
+import warnings
+from dataclasses import replace
+from typing import IO, Any
+
+import numpy as np
+import pandas as pd
+
+from pyfme.io.files import limits
+from pyfme.io.files.formats.compression import progress_bar, size_of
+from pyfme.io.files.formats.encodings import decode, encoding_of
+from pyfme.io.files.formats.separators import split_rows
+from pyfme.io.files.options import Options
+from pyfme.io.files.tables.cells import MISSING, is_text, number
+from pyfme.io.files.tables.finding import find_table
+from pyfme.io.files.tables.table import Table, of_frame
+from pyfme.io.parsing.names import names_subject
+from pyfme.messages import Diagnostic
+
+# The start of a file, from which its layout is found, has this many bytes and lines at least.
+SAMPLE_BYTES = 2**15
+SAMPLE_LINES = 24
+_SPELLINGS = sorted({case(cell) for cell in MISSING for case in (str, str.upper)} | {"NaN"})
+# Before 3.1, pandas' default parser may miss the last digit.
+_EXACT: dict[str, Any] = (
+    {"float_precision": "round_trip"}
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    else {}
+)
+
+
+def read_text(stream: IO[bytes], options: Options) -> tuple[Table, list[Diagnostic]]:
+    size = size_of(stream)
+    limits.check_memory(int(limits.text_cells(stream, size)), as_text=False)
+    if size > 2 * SAMPLE_BYTES and (found := _in_bulk(stream, size, options)) is not None:
+        return found
+    stream.seek(0)
+    text, encoding_note = decode(stream.read(), options.encoding)
+    rows, separator, separator_note = split_rows(text, options)
+    table, notes = find_table(rows, options, separator, ragged=False)
+    return table, [encoding_note, separator_note, *notes]
+
+
+def _in_bulk(
+    stream: IO[bytes], size: int, options: Options
+) -> tuple[Table, list[Diagnostic]] | None:
+    """None if the file is irregular. It is then read cell by cell, which places any fault."""
+    try:
+        encoding, encoding_note = encoding_of(stream, options.encoding)
+    except ValueError:
+        return None
+    text = io.TextIOWrapper(stream, encoding)
+    try:
+        lines = text.readlines(SAMPLE_BYTES)
+        lines += [text.readline() for _ in range(SAMPLE_LINES - len(lines))]
+        rows, separator, separator_note = split_rows("".join(lines).lstrip("\ufeff"), options)
+        sample, notes = find_table(rows, options, separator, ragged=False)
+        if separator in (None, sample.decimal) or len(sample) < 2:
+            return None
+        text.seek(0)
+        for _ in range(sample.row_numbers[0] - 1):
+            text.readline()
+        with progress_bar(options.progress, total=size, unit="B", unit_scale=True) as bar:
+            table = _body(_Counted(text, str(separator), bar), sample)
+    except ValueError:
+        return None
+    finally:
+        text.detach()
+    return None if table is None else (table, [encoding_note, separator_note, *notes])
+
+
+class _Counted(io.TextIOBase):
+    """Text whose separators are counted on the way, since pandas pads short rows silently."""
+
+    def __init__(self, text: IO[str], separator: str, bar: Any) -> None:
+        self.text, self.separator, self.bar, self.count = text, separator, bar, 0
+
+    def read(self, size: int | None = -1) -> str:
+        block = self.text.read(size or -1)
+        if "\0" in block:
+            raise ValueError("This is not plain text.")
+        self.count += block.count(self.separator)
+        self.bar.update(len(block))
+        return block
+
+
+def _body(source: Any, sample: Table) -> Table | None:
+    places = sample.column_numbers - 1
+    texts = [int(places[column]) for column in range(sample.width) if _stays_text(sample, column)]
+    spaced = source.separator == " "
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        frame = pd.read_csv(
+            source,
+            sep=r"\s+" if spaced else source.separator,
+            header=None,
+            dtype=dict.fromkeys(texts, "category"),
+            na_values={int(place): _SPELLINGS for place in np.setdiff1d(places, texts)},
+            keep_default_na=False,
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            decimal=sample.decimal,
+            **_EXACT,
+        )
+    limits.check_cells(frame.size)
+    whole = of_frame(frame, sample.row_numbers[0])
+    if whole.width <= places[-1]:
+        return None
+    empty = np.ones(len(whole), dtype=bool)
+    for column in places:
+        if (empty := empty & _blank(whole, column)).sum() == 0:
+            break
+    if spaced:
+        complete = not (_blank(whole, whole.width - 1) & ~empty).any()
+    else:
+        quoted = [whole.distinct(column) for column in texts]
+        count = source.count - sum(
+            np.array([cell.count(source.separator) for cell in cells])[rows].sum()
+            for rows, cells in quoted
+        )
+        # Without labels, a row of missing values is a subject, and an empty row is not.
+        complete = count == (whole.width - 1) * np.sum(~empty) or (
+            count == (whole.width - 1) * len(whole) and (bool(texts) or not empty.any())
+        )
+    unused = np.setdiff1d(np.arange(whole.width), places)
+    if not complete or not all(_blank(whole, column).all() for column in unused):
+        return None
+    table = replace(
+        sample, columns=[whole.columns[i] for i in places], row_numbers=whole.row_numbers
+    )
+    table = table.take(~empty) if empty.any() else table
+    return table if _starts_alike(table, sample) and not _repeats_header(table) else None
+
+
+def _stays_text(sample: Table, column: int) -> bool:
+    """Labels do, so that 007 is not 7."""
+    cells = sample.columns[column][:SAMPLE_LINES]
+    name = sample.name(column)
+    return (
+        (name[0].isalpha() and names_subject(name))
+        or any(is_text(cell) for cell in cells[:3])
+        or any(cell[0] == "0" for cell in cells if len(cell) > 1 and cell.isdecimal())
+    )
+
+
+def _blank(table: Table, column: int) -> Any:
+    if table.is_parsed(column):
+        return np.isnan(table.columns[column])
+    rows, cells = table.distinct(column)
+    return np.array([not cell for cell in cells])[rows]
+
+
+def _starts_alike(table: Table, sample: Table) -> bool:
+    """A cell that spans lines would have put the start of the body in the wrong place."""
+    return all(
+        np.array_equal(table.floats(end)[: len(sample)], sample.floats(end), equal_nan=True)
+        for end in (0, table.width - 1)
+    )
+
+
+def _repeats_header(table: Table) -> bool:
+    if table.names is None:
+        return False
+    again = np.ones(len(table), dtype=bool)
+    for column, name in enumerate(table.names[:5]):
+        if table.is_parsed(column) and name:
+            again &= table.columns[column] == number(name, table.decimal)
+        else:
+            rows, cells = table.distinct(column)
+            again &= rows == (cells.index(name) if name in cells else -1)
+        if not again.any():
+            return False
+    return True

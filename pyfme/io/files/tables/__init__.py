@@ -1,0 +1,1 @@
+"""The second step in reading a file: the table is found among titles, headers and notes."""

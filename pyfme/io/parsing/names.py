@@ -1,0 +1,87 @@
+"""What the name of a column, or what it holds, says of its part in a study."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_SUBJECTS = (
+    "subject|subj|participant|patient|proband|sample|person|individual|child|animal|specimen|curve"
+    "|respondent|volunteer"
+)
+_NUMBER = "id|no|nr|num|number|name|code|label|key"
+_SUBJECT = re.compile(
+    rf"(\w+ )*(id|identifier)|id( \w+)?|[a-z]id|name|code|({_SUBJECTS})s?( ?({_NUMBER}))?|unnamed 0"
+    rf"|seqn|mrn|(u?subj|sub|pt|pat|part|user|study|case|record|hh|uu)id|(case|record) ({_NUMBER})"
+)
+_TIME = re.compile(
+    r"t|(time|wave ?length|wave ?number|frequency|frame|percent|pct|grid|position|argvals"
+    r"|(date ?)?time ?(stamp)?|raman shift)(s| ?points?)?( .*)?|(gait )?cycle (percent|pct)"
+    r"|gait cycle|nm"
+)
+# These name the axis of some curves, and a covariate of others.
+_MAYBE_TIME = re.compile(
+    r"x|(age|year|month|week|day|date|hour|minute|second|depth|distance)s?( .*)?"
+)
+_OCCASION = re.compile(
+    r"(\w+ )?((week)?day|date|night|visit|trial|session|stride|rep|repeat|repetition|replicate|run"
+    rf"|scan|wave|occasion)( ?({_NUMBER}|index|of week))?|cycle"
+)
+_CHANNEL = re.compile(
+    r"\b(axis|ch|channel|[xyz]|steps|lux|counts|magnitude|acc|accel|gyro?|angles?|flexion|moments?"
+    r"|force|absorbance|intensity|velocity|glucose|heart rate|temperature)\b"
+)
+# Fewer whole numbers than this may well all differ by chance.
+FEWEST_IDENTIFIERS = 8
+
+
+def words(name: Any) -> str:
+    text = re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", str(name)).replace("%", " percent ")
+    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+
+
+def names_subject(name: Any) -> bool:
+    return bool(_SUBJECT.fullmatch(words(name)))
+
+
+def names_time(name: Any) -> bool:
+    return bool(_TIME.fullmatch(words(name)))
+
+
+def may_name_time(name: Any) -> bool:
+    return names_time(name) or bool(_MAYBE_TIME.fullmatch(words(name)))
+
+
+def names_occasion(name: Any) -> bool:
+    """Whether the column tells one subject's repeated curves apart."""
+    return bool(_OCCASION.fullmatch(words(name)))
+
+
+def channel_word(name: str) -> str | None:
+    """The word, if there is one, that makes this something recorded rather than somebody."""
+    found = _CHANNEL.search(words(re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", name)))
+    return found[0] if found else None
+
+
+def may_be_labels(column: pd.Series) -> bool:
+    """Whether every entry is text, or a whole number that is not negative."""
+    if column.isna().any() or column.dtype.kind in "bcmM":
+        return False
+    if column.dtype.kind not in "fiu":
+        return all(isinstance(cell, str) for cell in column.unique())
+    values = column.to_numpy(dtype=float)
+    return bool(np.all((values >= 0) & (values == np.round(values))))
+
+
+def holds_identifiers(column: pd.Series) -> bool:
+    """Whether the entries could name one subject each, whatever the column is called."""
+    return len(column) >= FEWEST_IDENTIFIERS and may_be_labels(column) and column.is_unique
+
+
+def stands_out(column: pd.Series, beside: pd.Series) -> bool:
+    """Whether a column holds identifiers, and its neighbour measurements."""
+    if not holds_identifiers(column):
+        return False
+    beside = beside.dropna().astype(float)
+    return bool((beside % 1 != 0).mean() > 0.5 or column.min() > 10 * beside.abs().max() > 10)
