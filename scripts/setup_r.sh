@@ -10,7 +10,7 @@ export R_LIBS="$PWD/.r-library${R_LIBS:+:$R_LIBS}"
 # rpy2 is compiled against R, and links to libtirpc.
 system=(r-base-dev libtirpc-dev r-cran-{reticulate,testthat,lintr})
 # What the R package is tested with, and the models that results are checked against.
-system+=(r-cran-{broom,haven,mgcv,sandwich,survey,survival})
+system+=(r-cran-{broom,clubsandwich,haven,mgcv,mice,sandwich,survey,survival})
 # What fda and fdapace depend on. These builds fit the system's R; CRAN's newest may not.
 dependencies=(r-cran-{rcpp,rcppeigen,hmisc,pracma,numderiv,desolve,ks,pcapp,rcurl,locfit,ggplot2})
 
@@ -50,7 +50,8 @@ fi
 
 rscript=$(ask "rscript()")
 cran() { "$rscript" scripts/cran.R "$@"; }
-wanted=(fda fdapace reticulate testthat lintr broom haven mgcv sandwich survey survival)
+wanted=(fda fdapace reticulate testthat lintr)
+wanted+=(broom clubSandwich haven mgcv mice sandwich survey survival)
 absent=$(cran absent "${wanted[@]}" | tail -n 1)
 if [[ -z $absent ]]; then
     echo "The R side is complete."
