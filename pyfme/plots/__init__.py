@@ -4,14 +4,17 @@ Each function draws on the axes that it is given, or on a new figure, and return
 """
 
 from pyfme.plots.covariances import covariance
+from pyfme.plots.covariates import covariate_effects
 from pyfme.plots.panels import overview
 from pyfme.plots.predictions import observed_predicted
 from pyfme.plots.selection import evidence
 from pyfme.plots.signal import denoised, eigenfunctions, error_variance, reliability
 from pyfme.plots.slopes import quadratic_kernel, slope
+from pyfme.plots.typical import typical_curves
 
 __all__ = [
     "covariance",
+    "covariate_effects",
     "denoised",
     "eigenfunctions",
     "error_variance",
@@ -21,4 +24,5 @@ __all__ = [
     "quadratic_kernel",
     "reliability",
     "slope",
+    "typical_curves",
 ]

@@ -48,7 +48,7 @@ def panels(axes: Any, count: int) -> list[Axes]:
 
 def label(ax: Axes, title: str, x: str, y: str) -> None:
     # Names are the user's: "$ per day" is no formula.
-    ax.set_title(title, parse_math=False)
+    ax.set_title(_wrapped(title, 42), parse_math=False)
     ax.set_xlabel(_wrapped(x, 50), parse_math=False)
     ax.set_ylabel(_wrapped(y, 40), parse_math=False)
 
@@ -81,12 +81,6 @@ def along(curves: Curves) -> str:
     return str(curves.grid_name or "position along the curve")
 
 
-def percent(share: float) -> str:
-    if share < 1e-4:
-        return "under 0.01%"
-    return np.format_float_positional(100 * share, 2, fractional=False, trim="-") + "%"
-
-
 def spread(size: int, most: int) -> Array:
     """Up to `most` evenly spaced indices, with both ends."""
     return np.linspace(0, size - 1, min(size, most)).round().astype(int)
@@ -112,6 +106,13 @@ def line(ax: Axes, grid: Array, values: Array, **options: Any) -> Any:
     return ax.plot(grid[kept], values[kept], **options)[0]
 
 
+def area(ax: Axes, grid: Array, lower: Array, upper: Array, colour: str = BLUE) -> Any:
+    kept = outline(lower, upper)
+    return ax.fill_between(
+        grid[kept], lower[kept], upper[kept], color=colour, alpha=0.2, linewidth=0
+    )
+
+
 def image(ax: Axes, x: Array, y: Array, values: Array, limit: float) -> Any:
     """`values`, (len(y), len(x)), with white at zero."""
     scale = Normalize(-limit, limit) if limit > 0 else Normalize(-1, 1)
@@ -127,4 +128,4 @@ def colour_bar(ax: Axes, mesh: Any, words: str) -> None:
     below, above = int(values.min() < -limit), int(values.max() > limit)
     extend = (("neither", "max"), ("min", "both"))[below][above]
     bar = ax.figure.colorbar(mesh, cax=inset, extend=extend, ticks=MaxNLocator(6, symmetric=True))
-    bar.set_label(words, parse_math=False)
+    bar.set_label(_wrapped(words, 40), parse_math=False)

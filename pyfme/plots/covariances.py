@@ -9,9 +9,9 @@ from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
 from pyfme.measurement.measured import Measured
 from pyfme.measurement.signal import Signal
-from pyfme.measurement.single import SingleSample
 from pyfme.plots import canvas
-from pyfme.plots.fits import is_replicated, is_widened, measured_of, titled
+from pyfme.plots.fits import is_replicated, is_sparse, is_widened, measured_of, titled
+from pyfme.summary.wording import squared
 
 # Of a large sample, about this many values are read, in at least this many curves.
 _VALUES, _FEWEST_CURVES = 2**21, 1000
@@ -31,8 +31,8 @@ def covariance(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Ar
     kept = canvas.spread(len(found.grid), canvas.IMAGE_POINTS)
     functions = found.eigenfunctions[:, kept]
     signal = (functions.T * found.eigenvalues) @ functions
-    if isinstance(measured.measurement, SingleSample):
-        observed, first = _observed(measured, measured.measurement, kept)
+    if not (is_replicated(measured) or is_sparse(measured)):
+        observed, first = _observed(measured, kept)
         last = "Left over" if widened else "Error: observed − signal"
     else:
         observed, first = signal + measured.error_covariance()[np.ix_(kept, kept)], "Signal + error"
@@ -44,9 +44,10 @@ def covariance(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Ar
         (last, rest, _reach(rest)),
     ]
     axes, points = canvas.panels(axes, 3), found.grid.points[kept]
+    units = f"covariance ({squared(measured.template.name)})"
     along = canvas.along(measured.template)
     for ax, (title, values, limit) in zip(axes, surfaces, strict=True):
-        canvas.colour_bar(ax, canvas.image(ax, points, points, values, limit), "covariance")
+        canvas.colour_bar(ax, canvas.image(ax, points, points, values, limit), units)
         canvas.label(ax, titled(title, curve), along, along)
     if not (widened or is_replicated(measured)):
         _mark_band(axes[0], found)
@@ -54,14 +55,21 @@ def covariance(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Ar
     return np.array(axes)
 
 
-def _observed(measured: Measured, measurement: SingleSample, kept: Array) -> tuple[Array, str]:
-    sample = measurement.sample(measured.fitted_curves(), measured.weights)
-    part = sample.take(sample.spread_rows(_VALUES, _FEWEST_CURVES))
-    values = stack_blocks(lambda block: part.centre(block)[:, kept], part.values)
-    remarks = [f"{len(part):,} of {len(sample):,} curves"] * (len(part) < len(sample))
-    remarks += ["gaps filled in"] * sample.has_gaps
-    title = f"Observed ({', '.join(remarks)})" if remarks else "Observed covariance"
-    return np.cov(values, rowvar=False, aweights=part.weights), title
+def _observed(measured: Measured, kept: Array) -> tuple[Array, str]:
+    """Each pair of points is taken from the curves that have both."""
+    curves = measured.fitted_curves()
+    rows = canvas.spread(len(curves), max(_FEWEST_CURVES, _VALUES // curves.shape[1]))
+    values = stack_blocks(lambda block: block[:, kept], curves[rows].values)
+    weights = np.ones(len(rows)) if measured.weights is None else measured.weights[rows]
+    seen = ~np.isnan(values)
+    share = seen * (weights / weights.max())[:, None]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        centred = np.nan_to_num(values - np.nansum(values * share, axis=0) / share.sum(axis=0))
+        total = share.T @ seen
+        observed = (centred * share).T @ centred / (total - share.T @ share / total)
+    some = f"Observed ({len(rows):,} of {len(curves):,} curves)"
+    title = some if len(rows) < len(curves) else "Observed covariance"
+    return np.where(np.isfinite(observed), observed, np.nan), title
 
 
 def _reach(values: Array) -> float:

@@ -16,6 +16,12 @@ def fit_of(fitted: Any) -> Fit | None:
     return getattr(fitted, "fit_", None)
 
 
+def calibrated_fit(model: Any) -> Fit:
+    if (fit := fit_of(model)) is None:
+        raise TypeError(f"This plot needs a calibrated regression, not {type(model).__name__}.")
+    return fit
+
+
 def all_measured(fitted: Any) -> dict[str, Measured]:
     if (fit := fit_of(fitted)) is not None:
         return fit.model.measured
@@ -57,6 +63,10 @@ def is_widened(measured: Measured) -> bool:
 
 def is_replicated(measured: Measured) -> bool:
     return measured.signal.method == "replicates"
+
+
+def is_sparse(measured: Measured) -> bool:
+    return measured.signal.method == "sparse"
 
 
 def response_name(layout: Layout) -> str:

@@ -15,6 +15,7 @@ from pyfme.data.curve_set import SOLE, as_curve_covariates, by_name
 from pyfme.data.layout import Layout
 from pyfme.plots import canvas
 from pyfme.plots.fits import is_replicated, is_widened, measured_of, titled
+from pyfme.summary.wording import percent, squared
 
 _CURVES = 3
 # Up to this many points, each measurement gets a dot.
@@ -29,7 +30,7 @@ def denoised(
     ax: Axes | None = None,
     curve: str | None = None,
 ) -> Axes:
-    """A few subjects' curves as measured, and with their error removed.
+    """A few subjects' curves as measured, and with the estimated error removed.
 
     Parameters
     ----------
@@ -94,8 +95,8 @@ def error_variance(fitted: Any, *, ax: Axes | None = None, curve: str | None = N
     ax.set_xlim(template.domain)
     ax.set_ylim(bottom=0)
     what = "Variance left over" if is_widened(measured) else "Error variance"
-    title = f"{what} ({canvas.percent(measured.signal.error_share)} of all)"
-    units = f"variance of {template.name}" if template.name else "variance"
+    title = f"{what} ({percent(measured.signal.error_share)} of all)"
+    units = f"variance ({squared(template.name)})"
     canvas.label(ax, titled(title, curve), canvas.along(template), units)
     return ax
 
@@ -138,7 +139,7 @@ def eigenfunctions(
     entries = []
     for number, values in enumerate(signal.eigenfunctions[:count]):
         drawn = canvas.line(ax, template.grid, values, **canvas.style(number))
-        entries.append((drawn, f"{number + 1}: {canvas.percent(shares[number])}"))
+        entries.append((drawn, f"{number + 1}: {percent(shares[number])}"))
     ax.set_xlim(template.domain)
     canvas.headroom(ax, min(0.07 * -(-len(entries) // 3), 0.4))
     canvas.legend(ax, entries, ncols=3, loc="upper center")

@@ -162,10 +162,7 @@ def _lines(
         weight = {"linewidth": 1.3} if number else {"linewidth": 2, "zorder": 3}
         entries.append((canvas.line(ax, grid, values, **canvas.style(number), **weight), name))
     if band is not None:
-        kept = canvas.outline(*band)
-        limits = band[0][kept], band[1][kept]
-        area = ax.fill_between(grid[kept], *limits, color=canvas.BLUE, alpha=0.2, linewidth=0)
-        entries.insert(1, (area, words))
+        entries.insert(1, (canvas.area(ax, grid, *band), words))
     ax.set_xlim(template.domain)
     canvas.headroom(ax, min(0.07 * len(entries), 0.4))
     canvas.legend(ax, entries, loc="upper right")

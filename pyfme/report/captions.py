@@ -1,15 +1,11 @@
 """What each picture shows, for a reader who is no statistician. An empty text leaves it out."""
 
-from pyfme.measurement.likelihood.search import WIDEST_BAND
 from pyfme.measurement.measured import Measured
-from pyfme.measurement.single import SingleSample
 from pyfme.messages import Diagnostic
 from pyfme.outcome.fit import Fit
-from pyfme.plots.canvas import percent
-from pyfme.plots.fits import is_quadratic, is_replicated, response_name
+from pyfme.plots.fits import is_quadratic, is_replicated, is_sparse, response_name
 from pyfme.plots.selection import has_evidence, rank_evidence
-
-_LEVEL = 0.05
+from pyfme.summary.wording import percent
 
 
 def _target(fit: Fit) -> str:
@@ -64,6 +60,28 @@ def _higher(fit: Fit) -> str:
     return f"a higher {'rate' if fit.has_exposure else 'value'} of {_target(fit)}"
 
 
+def typical(fit: Fit) -> str:
+    if fit.layout.response is not None:
+        return (
+            "Types A and B are the typical curves of subjects at either end of the main difference "
+            "between predictions, one standard deviation from the average. The second picture has "
+            "the response that each predicts."
+        )
+    return (
+        "These are the typical curves of subjects whose prediction is one standard deviation above "
+        "the average, and one below it. They show what such subjects look like. A place where the "
+        "two differ need not matter itself: it may only go together with one that does."
+    )
+
+
+def covariates(fit: Fit) -> str:
+    return (fit.layout.response is not None and bool(fit.coding.names)) * (
+        f"Each line shows how {_target(fit)} differs, at each place, with one unit more of a "
+        "covariate or between two of its levels, with the rest held fixed. The limits hold for "
+        "each place by itself."
+    )
+
+
 def kernel(fit: Fit) -> str:
     return is_quadratic(fit) * (
         f"Red means that being high at both of two places adds more to {_target(fit)} than the "
@@ -105,7 +123,8 @@ def denoised(measured: Measured) -> str:
     return (
         "Each colour is one subject: "
         f"{raw.get(measured.signal.method, 'the thin line is what was measured')}, and the thick "
-        "line is the best estimate of the true curve, with the measurement error removed."
+        "line is what remains once the estimated error is removed. It can also smooth away a sharp "
+        "feature that is real."
     )
 
 
@@ -140,26 +159,12 @@ def covariance(measured: Measured) -> str:
         "second is the part put down to real differences, and the third, on its own scale, "
     )
     if is_replicated(measured):
-        return text + "how one subject's replicates differ. " + _banded(measured)
-    if not isinstance(measured.measurement, SingleSample):
+        return text + "how one subject's replicates differ."
+    if is_sparse(measured):
         return text + "the error, which is taken to link only places within the dashed error band."
     return text + (
         "the rest. Error is taken to link only nearby places, within the dashed error band; strong "
         "patterns outside it would mean that the model has missed something."
-    )
-
-
-def _banded(measured: Measured) -> str:
-    try:
-        test = measured.test("test_banded_error", WIDEST_BAND)
-    except ValueError:
-        return ""
-    p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.2g}"
-    if test.p_value >= _LEVEL:
-        return f"There is no sign that the error links distant places ({p}): it may be banded."
-    return (
-        f"The error is not banded: it links distant places too ({p}), as a daily offset does. The "
-        "replicates correct for that, which one curve a subject could not."
     )
 
 

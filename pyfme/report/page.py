@@ -6,8 +6,8 @@ from dataclasses import replace
 from html import escape
 
 from pyfme import __version__
-from pyfme.inference.summary import Summary
 from pyfme.report.figures import Section
+from pyfme.summary.result import Summary
 
 _STYLE = """
 body { font: 17px/1.5 system-ui, sans-serif; color: #1c1c1c; background: white;
@@ -40,10 +40,6 @@ th, td { padding: .2rem 1rem .2rem 0; border-bottom: 1px solid #eee; text-align:
   .single { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 2rem }
 }
 """
-_TESTS = (
-    "Each test starts from the statement beside it. A small p-value, say under 0.05, is evidence "
-    "against that statement; a large one does not prove it."
-)
 _NOTES = "These describe the fit and its limits. They ask for no action."
 
 
@@ -58,9 +54,10 @@ def page(
     parts += map(_section, sections)
     # Warnings and notes have places of their own.
     numbers = replace(summary, diagnostics=())._repr_html_()
-    parts.append(f"<section><h2>The numbers</h2>{numbers}<p>{_TESTS}</p></section>")
+    parts.append(f"<section><h2>The numbers</h2>{numbers}</section>")
     if summary.notes:
         parts.append(f"<section><h2>Notes</h2><p>{_NOTES}</p>{_list(summary.notes)}</section>")
+    parts.append(f"<section><h2>A paragraph to cite</h2><p>{escape(summary.methods)}</p></section>")
     read = "".join(f"<h4>{escape(name)}</h4>{_list(lines)}" for name, lines in notes.items())
     parts.append(f"<section><h2>How the data were read</h2>{read}</section>")
     parts.append(f'<p class="quiet">Made by pyfme {__version__}.</p>')
@@ -94,7 +91,7 @@ def _section(section: Section) -> str:
         words += f'<div class="table">{table}</div>'
     images = "".join(
         f'<img alt="{escape(figure.axes[0].get_title())}" '
-        f'src="data:image/png;base64,{b64encode(image).decode()}">'
+        f'src="data:image/svg+xml;base64,{b64encode(image).decode()}">'
         for figure, image in zip(section.figures, section.images, strict=True)
     )
     kind = ' class="single"' * (len(section.figures) == 1)

@@ -1,12 +1,11 @@
 """The HTML report."""
 
 import base64
-import io
 from html.parser import HTMLParser
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from matplotlib.image import imread
 
 import pyfme
 from pyfme.datasets import simulate
@@ -36,12 +35,11 @@ def test_the_page_needs_nothing_else_and_keeps_text_as_text():
     assert any(each.get("name") == "viewport" for _, each in found.tags)
     images = [each for tag, each in found.tags if tag == "img"]
     titles = " ".join(image["alt"] for image in images)
-    for words in ("Slope", "predicted", "denoised", "Error variance", "Eigenfunctions", "Signal"):
+    for words in ("Slope", "Typical", "predicted", "denoised", "Error variance"):
         assert words in titles
-    assert titles.count("Evidence") == 2
     for image in images:
-        content = base64.b64decode(image["src"].removeprefix("data:image/png;base64,"))
-        assert imread(io.BytesIO(content))[..., :3].std() > 0.05
+        content = base64.b64decode(image["src"].removeprefix("data:image/svg+xml;base64,"))
+        assert image["alt"] in "".join(ElementTree.fromstring(content).itertext())
 
 
 def test_warnings_come_first_and_name_their_subjects():

@@ -1,0 +1,105 @@
+"""The paragraph for a paper's methods section, written from the fit that was made."""
+
+import pyfme
+from pyfme.measurement.measured import Measured
+from pyfme.outcome.fit import Fit
+from pyfme.summary import terms
+from pyfme.summary.wording import counted, percent, series
+
+_PAPER = 'Chakraborty and Panaretos ("Regression with genuinely functional errors-in-covariates")'
+_MODELS = {
+    "linear": "a functional linear model",
+    "quadratic": "a functional quadratic model",
+    "logistic": "functional logistic regression",
+    "poisson": "functional Poisson regression",
+    "cox": "a functional Cox model, with Efron's rule for ties",
+}
+_SEPARATIONS = {
+    "likelihood": f"Following {_PAPER}, the covariance of {{curves}} was split into a smooth "
+    "signal of low rank and an error of short range. The two were fitted by Gaussian likelihood, "
+    "with {rank} and {reach}.",
+    "completion": f"As in {_PAPER}, the covariance of {{curves}} was split into a signal of low "
+    "rank and an error of short range by matrix completion, with {rank} and {reach}.",
+    "replicates": "The covariances of signal and error in {curves} were estimated by moments from "
+    "each subject's replicates, so the error could have any range along the curve. Each subject's "
+    "curve was calibrated according to their number of replicates.",
+    "sparse": "The mean, a smooth covariance with {rank}, and {error} were fitted to {curves} at "
+    "each subject's own times by penalised Gaussian likelihood. Each subject's curve was predicted "
+    "from their own measurements.",
+    "principal": "{curves} were reduced to their leading principal components, with no correction.",
+}
+
+
+def methods_paragraph(fit: Fit) -> str:
+    measured = fit.model.measured
+    separations = [_separation(name, each) for name, each in measured.items()]
+    return " ".join([_model(fit), *separations, _slope(fit), _limits(fit)])
+
+
+def _model(fit: Fit) -> str:
+    curves = [terms.curve(*each) for each in fit.layout.curves.items()]
+    text = f"We related {terms.response(fit)} to {series(curves)} by "
+    text += _MODELS.get(fit.family.name, fit.family.title)
+    text += " with a curve as the response" * (fit.layout.response is not None)
+    text += ", with the logarithm of the exposure as an offset" * fit.has_exposure
+    if fit.coding.names:
+        text += f", adjusted for {series([str(name) for name in fit.coding.places])}"
+    return (
+        f"{text}. Measurement error in the curves was corrected by regression calibration "
+        f"(pyfme {pyfme.__version__})."
+    )
+
+
+def _separation(name: str, measured: Measured) -> str:
+    signal, settings = measured.signal, measured.settings
+    reach = f"an error band of {percent(signal.bandwidth)} of the domain"
+    text = _SEPARATIONS[signal.method].format(
+        curves=f"the curves of {name}" if name else "the curves",
+        rank=counted(signal.rank, "component"),
+        reach=reach if signal.bandwidth else "error that is uncorrelated along the curve",
+        error="an error of short range" if signal.bandwidth else "an uncorrelated error",
+    )
+    if signal.method in ("likelihood", "completion"):
+        text += f" {_choice(measured)}"
+    if signal.n_missing and settings.method != "completion":
+        text += " Missing values were predicted from the rest of each curve."
+    return text[0].upper() + text[1:]
+
+
+def _choice(measured: Measured) -> str:
+    """How the rank was arrived at."""
+    if evidence := getattr(measured.signal, "rank_evidence", None):
+        return f"The number of components was chosen by their {evidence.rule} rule."
+    parts = {"the number of components": "rank", "the error band": "bandwidth"}
+    chosen = [words for words, key in parts.items() if getattr(measured.settings, key) is None]
+    if not chosen or measured.signal.method == "completion":
+        return "The number of components was set in advance."
+    return f"A modified Bayesian information criterion chose {series(chosen)}."
+
+
+def _slope(fit: Fit) -> str:
+    if not fit.model.shrinking:
+        return "The slope function was estimated within the signal's components, without shrinkage."
+    if fit.model.slope_prior == "components":
+        return (
+            "The slope function was estimated within the signal's components, by Bayesian model "
+            "averaging over shrinkage priors."
+        )
+    uncertain = any(
+        sum(not each.in_span for each in splits.members) > 1 for splits in fit.model.splits.values()
+    )
+    return (
+        "The slope function was estimated by Bayesian model averaging over smoothness priors"
+        + " and over the share of the apparent error that is signal" * uncertain
+        + "."
+    )
+
+
+def _limits(fit: Fit) -> str:
+    text = "Sampling weights were used throughout. " * terms.is_weighted(fit)
+    text += "Confidence limits (95%) allow for sampling error"
+    if clusters := terms.n_clusters(fit):
+        text += f" between {clusters:,} clusters"
+    if fit.model.shrinking:
+        return text + ", for shrinkage and for the uncertainty of the correction."
+    return text + " and for the uncertainty of the correction."

@@ -1,0 +1,210 @@
+"""The `Summary`: a fit in a few lines, as text, as HTML and as plain data."""
+
+import textwrap
+from dataclasses import asdict, dataclass
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pyfme.messages import PYTHON, Diagnostic, Dialect
+from pyfme.sampling.mean_zero import HypothesisTest
+from pyfme.summary.wording import p_number
+
+_WIDTH = 96
+_COEFFICIENTS = "Coefficients, with 95% limits"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A question about a fit, and its answer: sentences, then any `items` as a list.
+
+    `topic` is "related", "where", "correction" or "prediction".
+    """
+
+    topic: str
+    question: str
+    text: str
+    items: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class Summary:
+    """What `summary()` returns. It prints as text, and renders as HTML in a notebook.
+
+    With several curves, the attributes that describe a curve are dicts by name.
+
+    Attributes
+    ----------
+    answers : tuple of Answer
+        Whether the response is related to the curve, where and by how much, what the correction
+        changed, and how well the fit predicts. Each has a `question`, a `text` and `items`.
+    title, method : str
+        The model, and how signal was separated from error.
+    n_curves, n_points, n_missing_values, n_missing_response : int
+    rank : int
+        The number of the signal's components.
+    bandwidth : float
+        How far the error reaches, as a fraction of the domain.
+    error_share : float
+        The share of the curves' variance that was separated as error.
+    r2 : float or None
+        In the sample; for a binary response, that of the probabilities.
+    classes : tuple of str
+        The two labels of a binary response.
+    coefficients : DataFrame or None
+        The intercept and the covariates of a scalar response.
+    tests : tuple of HypothesisTest
+    checks : tuple of str
+        What the tests of the model's assumptions found, in sentences.
+    facts : list of (str, str)
+        Labelled lines on the data and the fit.
+    methods : str
+        A paragraph for the methods section of a paper.
+    diagnostics : tuple of Diagnostic
+    notes, warnings : tuple of str
+        The diagnostics as sentences. A warning asks you to act, and a note does not.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> summary = pyfme.CalibratedRegression().fit(data.W, data.y).summary()
+    >>> summary.to_dict()["n_curves"]
+    80
+    """
+
+    title: str
+    method: Any
+    n_curves: int
+    n_points: Any
+    n_missing_values: Any
+    n_missing_response: int
+    rank: Any
+    bandwidth: Any
+    error_share: Any
+    r2: float | None
+    classes: tuple[str, ...]
+    coefficients: pd.DataFrame | None
+    tests: tuple[HypothesisTest, ...]
+    facts: list[tuple[str, str]]
+    diagnostics: tuple[Diagnostic, ...]
+    dialect: Dialect = PYTHON
+    answers: tuple[Answer, ...] = ()
+    checks: tuple[str, ...] = ()
+    methods: str = ""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self._worded("note")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._worded("warning")
+
+    def _worded(self, level: str) -> tuple[str, ...]:
+        return tuple(
+            dict.fromkeys(self.dialect.say(x) for x in self.diagnostics if x.level == level)
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The summary as plain data.
+
+        Returns
+        -------
+        dict
+            Ready for JSON: a table is a list of rows, and a number that is not finite is None.
+        """
+        said = [
+            {"code": x.code, "level": x.level, "message": self.dialect.say(x), "numbers": x.numbers}
+            for x in self.diagnostics
+        ]
+        return _plain(
+            {name: entry for name, entry in vars(self).items() if name != "dialect"}
+            | {"tests": [asdict(test) for test in self.tests], "facts": dict(self.facts)}
+            | {"answers": [asdict(answer) for answer in self.answers]}
+            | {"notes": self.notes, "warnings": self.warnings, "diagnostics": said}
+        )
+
+    def _lists(self) -> list[tuple[str, tuple[str, ...]]]:
+        found = ("Checks", self.checks), ("Notes", self.notes), ("Warnings", self.warnings)
+        return [(title, texts) for title, texts in found if texts]
+
+    def __repr__(self) -> str:
+        blocks = [[self.title]]
+        for answer in self.answers:
+            text = _filled(answer.text, "  ", "  ")
+            blocks.append([answer.question, text, *map(_item, answer.items)])
+        if self.answers:
+            blocks.append(["The data and the fit"])
+        width = max([15, *(len(name) for name, _ in self.facts)])
+        blocks[-1] += [_filled(x, f"  {k:<{width}} ", " " * (width + 3)) for k, x in self.facts]
+        if self.coefficients is not None and len(self.coefficients):
+            table = shown(self.coefficients).set_index("term").rename_axis(None)
+            blocks.append([_COEFFICIENTS, textwrap.indent(table.to_string(), "  ")])
+        blocks += [[title, *map(_item, texts)] for title, texts in self._lists()]
+        return "\n\n".join("\n".join(lines) for lines in blocks)
+
+    def _repr_html_(self) -> str:
+        parts = [f"<h3>{escape(self.title)}</h3>"]
+        for answer in self.answers:
+            parts.append(f"<h4>{escape(answer.question)}</h4><p>{escape(answer.text)}</p>")
+            parts.append(html_list(answer.items))
+        parts += ["<h4>The data and the fit</h4>"] * bool(self.answers) + [html_facts(self.facts)]
+        if self.coefficients is not None and len(self.coefficients):
+            parts.append(f"<h4>{_COEFFICIENTS}</h4>{html_table(self.coefficients)}")
+        parts += [f"<h4>{title}</h4>{html_list(texts)}" for title, texts in self._lists()]
+        return f'<div class="pyfme-summary">{"".join(parts)}</div>'
+
+
+def shown(table: pd.DataFrame, digits: int = 4) -> pd.DataFrame:
+    """The table with its numbers as text."""
+
+    def text(value: float) -> str:
+        return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:.{digits}g}"
+
+    numeric = table.select_dtypes(float)
+    return table.assign(
+        **{k: x.map(p_number if k == "p_value" else text) for k, x in numeric.items()}
+    )
+
+
+def html_table(table: pd.DataFrame, digits: int = 4) -> str:
+    cells = shown(table, digits)
+    head = "".join(f"<th>{escape(str(name))}</th>" for name in cells.columns)
+    rows = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in cells.to_numpy())
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    return f'<table class="dataframe"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def html_facts(facts: list[tuple[str, str]]) -> str:
+    rows = "".join(f"<tr><th>{escape(a)}</th><td>{escape(b)}</td></tr>" for a, b in facts)
+    return f"<table>{rows}</table>"
+
+
+def html_list(texts: Any) -> str:
+    return f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>" if texts else ""
+
+
+def _filled(text: str, first: str, rest: str) -> str:
+    # A p-value stays on one line with its "p".
+    held = text.replace("p < ", "p\0<\0").replace("p = ", "p\0=\0")
+    options: Any = {"initial_indent": first, "subsequent_indent": rest, "break_on_hyphens": False}
+    return textwrap.fill(held, _WIDTH, **options).replace("\0", " ")
+
+
+def _item(text: str) -> str:
+    return _filled(text, "  - ", "    ")
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, pd.DataFrame):
+        return _plain(value.to_dict("records"))
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(entry) for entry in value]
+    if isinstance(value, float):
+        return float(value) if np.isfinite(value) else None
+    return value if isinstance(value, str | int | None) else str(value)
