@@ -24,7 +24,24 @@ def covariance(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Ar
     only sampling noise should be left. It has a scale of its own, since it is often far smaller.
     Of replicates and sparse times, the third is the estimated error, and the first the sum.
 
-    Returns the three axes.
+    Parameters
+    ----------
+    fitted : fitted separation or calibrated regression
+    axes : three Axes, optional
+    curve : str, optional
+        Which of several curves.
+
+    Returns
+    -------
+    Array of three Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> separation = pyfme.CovarianceSeparation().fit(data.W)
+    >>> pyfme.plots.covariance(separation)[0].get_title()
+    'Observed covariance'
     """
     measured = measured_of(fitted, curve)
     found, widened = measured.signal, is_widened(measured)

@@ -17,12 +17,30 @@ from pyfme.plots.slopes import quadratic_kernel, slope
 
 
 def overview(fitted: Any, *, axes: Any = None) -> Array:
-    """The main plots of a calibrated regression or a separation. Returns their axes, flat.
+    """The main plots of a calibrated regression or a separation.
 
     A regression gets each curve's slope, any quadratic kernel, and observed against predicted.
     Then come the denoised curves, the error variance, the eigenfunctions and, with replicates, the
     reliability. A separation also gets the covariance and the evidence for its rank. Plots of
     curves that a stored fit lacks are left out.
+
+    Parameters
+    ----------
+    fitted : fitted separation or calibrated regression
+    axes : Axes, optional
+        One for each panel.
+
+    Returns
+    -------
+    Flat array of Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+    >>> pyfme.plots.overview(model)[0].get_title()
+    'Slope'
     """
     fit, measured, curves = fit_of(fitted), all_measured(fitted), has_curves(fitted)
     # Each plot, how many axes it takes, and whether this fit has it.

@@ -56,6 +56,19 @@ def observed_predicted(
     W, y, covariates, exposure : optional
         As in `fit`; pass held-out subjects for a fair picture. By default, those of the fit.
     ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+    >>> new = pyfme.datasets.simulate(n=50, n_points=20, random_state=1)
+    >>> pyfme.plots.observed_predicted(model, new.W, new.y).get_title()
+    'Observed and predicted'
     """
     layout, fit = regression_layout(model), fit_of(model)
     own = all(part is None for part in (W, y, covariates, exposure))

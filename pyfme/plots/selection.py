@@ -15,10 +15,29 @@ from pyfme.plots.fits import is_widened, measured_of, titled
 
 
 def evidence(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Array:
-    """Why this rank and error band were chosen, on two axes, which are returned.
+    """Why this rank and error band were chosen.
 
     For the likelihood: the best BIC found at each rank, and at each bandwidth. For the paper's
     rules: the misfit against its cut-off, and the subgrids' votes or the condition numbers.
+
+    Parameters
+    ----------
+    fitted : fitted separation or calibrated regression
+    axes : two Axes, optional
+    curve : str, optional
+        Which of several curves.
+
+    Returns
+    -------
+    Array of two Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> separation = pyfme.CovarianceSeparation().fit(data.W)
+    >>> [ax.get_title() for ax in pyfme.plots.evidence(separation)]
+    ['Evidence for the rank', 'Evidence for the bandwidth']
     """
     measured = measured_of(fitted, curve)
     if not has_evidence(measured):

@@ -42,6 +42,18 @@ def denoised(
     ax : Axes, optional
     curve : str, optional
         Which of several curves.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> separation = pyfme.CovarianceSeparation().fit(data.W)
+    >>> pyfme.plots.denoised(separation, rows=[0, 5]).get_title()
+    'Raw and denoised curves (2 of 80)'
     """
     measured = measured_of(fitted, curve)
     if W is None:
@@ -85,7 +97,27 @@ def _as_measured(subject: Curves) -> Iterator[tuple[Array, Array]]:
 
 
 def error_variance(fitted: Any, *, ax: Axes | None = None, curve: str | None = None) -> Axes:
-    """The variance of the measurement error at each point; with replicates, of a single one."""
+    """The variance of the measurement error at each point; with replicates, of a single one.
+
+    Parameters
+    ----------
+    fitted : fitted separation or calibrated regression
+    ax : Axes, optional
+    curve : str, optional
+        Which of several curves.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> separation = pyfme.CovarianceSeparation().fit(data.W)
+    >>> pyfme.plots.error_variance(separation).get_ylabel()
+    'variance (squared units of the curves)'
+    """
     measured = measured_of(fitted, curve)
     template, variance = measured.template, measured.signal.error_variance
     (ax,) = canvas.panels(ax, 1)
@@ -105,6 +137,25 @@ def reliability(fitted: Any, *, ax: Axes | None = None, curve: str | None = None
     """The share of signal in the variance at each point.
 
     With replicates, also that of the mean of as many as most subjects have, and of one more.
+
+    Parameters
+    ----------
+    fitted : fitted separation or calibrated regression
+    ax : Axes, optional
+    curve : str, optional
+        Which of several curves.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> separation = pyfme.CovarianceSeparation().fit(data.W)
+    >>> pyfme.plots.reliability(separation).get_title()
+    'Reliability'
     """
     measured, counts = measured_of(fitted, curve), [1]
     template, single = measured.template, measured.measurement.reliability
@@ -128,7 +179,30 @@ def reliability(fitted: Any, *, ax: Axes | None = None, curve: str | None = None
 def eigenfunctions(
     fitted: Any, *, count: int = 5, ax: Axes | None = None, curve: str | None = None
 ) -> Axes:
-    """The first `count` eigenfunctions of the signal, with their shares of its variance."""
+    """The main patterns by which subjects differ, with their shares of the signal's variance.
+
+    Parameters
+    ----------
+    fitted : fitted separation or calibrated regression
+    count : int, default 5
+        How many of the signal's eigenfunctions to draw.
+    ax : Axes, optional
+    curve : str, optional
+        Which of several curves.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> separation = pyfme.CovarianceSeparation().fit(data.W)
+    >>> ax = pyfme.plots.eigenfunctions(separation, count=2)
+    >>> len(ax.get_legend().get_texts())
+    2
+    """
     measured = measured_of(fitted, curve)
     if count < 1:
         raise ValueError(f"count must be 1 or more, got {count!r}.")

@@ -59,6 +59,14 @@ def slope(
     Returns
     -------
     Axes, or an array of them for several curves or surfaces.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20)
+    >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+    >>> pyfme.plots.slope(model, {"Truth": data.coef}).get_title()
+    'Slope'
     """
     layout, named = regression_layout(model), _named(baselines)
     curves = list(layout.curves) if curve is None else [layout.name_of(curve)]
@@ -86,7 +94,24 @@ def quadratic_kernel(
 ) -> Axes:
     """`quadratic_coef_` as a surface, with dots where its confidence band excludes zero.
 
-    `level` and `simultaneous` are as in `slope`.
+    Parameters
+    ----------
+    model : fitted CalibratedQuadraticRegression
+    level, simultaneous
+        As in `slope`.
+    ax : Axes, optional
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n=80, n_points=20, response="quadratic")
+    >>> model = pyfme.CalibratedQuadraticRegression().fit(data.W, data.y)
+    >>> pyfme.plots.quadratic_kernel(model, level=None).get_title()
+    'Quadratic kernel'
     """
     layout = regression_layout(model)
     if not is_quadratic(fit_of(model)):
