@@ -1,12 +1,14 @@
 """The command `pyfme`. Its work is imported late, so that `--help` answers at once."""
 
+import gc
 import os
 import signal
 import sys
 import threading
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from typing import Any
 
 from pyfme.command.arguments import UsageError, build_parser
@@ -22,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             parser.print_help()
             return 0
         with _interruptible():
-            _run(arguments)
+            _run(arguments, own_process=argv is None)
     except UsageError as error:
         complain(str(error))
         return 2
@@ -39,21 +41,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     return 0
 
 
-def _run(arguments: Namespace) -> None:
-    if arguments.command == "fit":
-        from pyfme.command.fit import run_fit
-
-        run_fit(arguments, _read_r)
-    elif arguments.command == "predict":
-        from pyfme.command.predict import run_predict
-
-        run_predict(arguments, _read_r)
-    elif arguments.command == "demo":
-        from pyfme.command.demo import run_demo
-
-        run_demo(arguments, _read_r)
-    else:
+def _run(arguments: Namespace, own_process: bool) -> None:
+    if arguments.command == "doctor":
         _doctor()
+        return
+    with _uncollected() if own_process else nullcontext():
+        command = import_module(f"pyfme.command.{arguments.command}")
+    command.run(arguments, _read_r)
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Keep the garbage collector away from what is made here, now and when Python exits.
+
+    Imported modules live as long as the process, and searching them for garbage again and again
+    takes a fifth of the time of a small fit.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _read_r(path: Any, grid: Any) -> Any:

@@ -35,7 +35,7 @@ _REMARK = (
 )
 
 
-def run_demo(arguments: Namespace, read_r: ReadR) -> None:
+def run(arguments: Namespace, read_r: ReadR) -> None:
     out, gait = Path(arguments.out), load_gait()
     check_folder(out, FILES + _EXTRA, arguments.overwrite)
     names = {

@@ -35,7 +35,7 @@ class Analysis:
     summary: Summary
 
 
-def run_fit(arguments: Namespace, read_r: ReadR) -> None:
+def run(arguments: Namespace, read_r: ReadR) -> None:
     more = [*(arguments.covariates or ()), *(arguments.more_curves or ())]
     out, given = Path(arguments.out), [arguments.curves, arguments.response, *more]
     check_folder(out, FILES, arguments.overwrite, given)

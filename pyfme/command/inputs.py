@@ -17,7 +17,7 @@ from pyfme.curves.grid import TOLERANCE
 from pyfme.data.curve_set import SOLE, CurveSet
 from pyfme.data.study import Study, line_up
 from pyfme.io.files.contents import told
-from pyfme.io.files.opening import unpacked_name
+from pyfme.io.files.formats.compression import unpacked_name
 from pyfme.messages import Diagnostic, Listing, listed, warning
 
 TAKEN = "Taken for the model"

@@ -9,10 +9,10 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.command.sources import Source
-from pyfme.curves.names import names_occasion
 from pyfme.data.matching import Part, in_order_of
 from pyfme.io.files.contents import Contents, told
 from pyfme.io.files.linking import linked
+from pyfme.io.parsing.names import names_occasion
 from pyfme.messages import Diagnostic, Listing, listed, note
 
 

@@ -29,7 +29,7 @@ _RATES = warning(
 )
 
 
-def run_predict(arguments: Namespace, read_r: ReadR) -> None:
+def run(arguments: Namespace, read_r: ReadR) -> None:
     _check_target(out := Path(arguments.out), arguments.overwrite)
     model = load(Path(arguments.fit))
     fit: Fit = model.fit_

@@ -9,11 +9,11 @@ import pandas as pd
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import is_default
 from pyfme.io.coercion import as_curves
-from pyfme.io.files.account import account
 from pyfme.io.files.contents import Contents, subject_index, told
+from pyfme.io.files.description import describe
+from pyfme.io.files.layouts.repeats import settle
 from pyfme.io.files.options import Options
 from pyfme.io.files.reader import read_frame
-from pyfme.io.files.repeats import settle
 from pyfme.messages import Listing, note, refusal
 
 
@@ -99,7 +99,7 @@ def _from_curves(curves: Curves, options: Options) -> Contents:
     )
     contents = Contents(curves, pd.DataFrame(index=range(len(curves))), {}, [])
     contents = settle(contents.labelled(labels, None), options, None)
-    return replace(contents, notes=contents.notes + account(contents))
+    return replace(contents, notes=contents.notes + describe(contents))
 
 
 def _domain(curves: Curves, periodic: bool) -> tuple[float, float] | None:

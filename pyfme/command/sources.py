@@ -13,7 +13,7 @@ from pyfme.command.flags import READER_FLAGS
 from pyfme.command.wording import of_file
 from pyfme.io.files import limits
 from pyfme.io.files.contents import Contents
-from pyfme.io.files.opening import unpacked_name
+from pyfme.io.files.formats.compression import unpacked_name
 from pyfme.io.files.options import Options
 from pyfme.io.files.reader import no_curves, read_file
 from pyfme.messages import diagnostic_of, refusal

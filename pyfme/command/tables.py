@@ -42,13 +42,15 @@ def write_curves(curves: Curves, path: Path) -> None:
     """One subject a row, as `read_curves` takes it. Subjects without labels count from 1."""
     labels = range(1, len(curves) + 1) if curves.labels is None else curves.labels
     cells = [_quoted(as_text(str(label))) for label in labels]
-    with path.open("wb") as file:
+    with path.open("wb", buffering=2**20) as file:
         file.write(b"" if all(map(str.isascii, cells)) else codecs.BOM_UTF8)
         file.write(",".join(["subject", *(f"{point:.15g}" for point in curves.grid)]).encode())
         for cell, row in zip(cells, np.ascontiguousarray(curves, dtype=float), strict=True):
             # The same digits as pandas writes, thirty times as fast.
-            numbers = orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)[1:-1]
-            file.write(b"\n%b,%b" % (cell.encode(), numbers.replace(b"null", b"")))
+            numbers = orjson.dumps(row, option=orjson.OPT_SERIALIZE_NUMPY)
+            if np.isnan(row).any():
+                numbers = numbers.replace(b"null", b"")
+            file.writelines((f"\n{cell},".encode(), memoryview(numbers)[1:-1]))
         file.write(b"\n")
 
 
