@@ -1,7 +1,6 @@
 """Each kind of response as numbers, with NaN where a subject has none."""
 
 import re
-from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,37 +10,23 @@ from pyfme._common import Array
 from pyfme.curves.checks import as_numbers
 from pyfme.curves.container import Curves
 from pyfme.curves.sparse import Observations
+from pyfme.data.survival import choose_columns
+from pyfme.data.survival import survival_table as survival_table
 from pyfme.messages import Listing, refusal
 
-# One value a subject, of any type; curves; or a table of time and event.
+# One value a subject, of any type; curves; or a survival table in its standard form.
 Response: TypeAlias = pd.Series | Curves | pd.DataFrame
 
-_TIME = re.compile(r".*(time|duration|follow.?up|days|weeks|months|years).*|t|stop")
-_EVENT = re.compile(r".*(event|status|death|dead|died|observed).*|delta|e")
 _TALLY = re.compile(r".*(success|fail|trial|cases|controls).*|yes|no")
-
-
-def survival_table(y: Any) -> pd.DataFrame | None:
-    """The columns time and event, if `y` is a table or a record array that names them."""
-    columns = getattr(getattr(y, "dtype", None), "names", None) is not None
-    if not (columns or isinstance(y, pd.DataFrame) or (isinstance(y, Mapping) and "time" in y)):
-        return None
-    table = pd.DataFrame(y)
-    if (pair := survival_columns(list(table.columns))) is None:
-        return None
-    if {"start", "entry"} & {str(name).strip().lower() for name in table.columns}:
-        raise ValueError("Start times (delayed entry) are not supported. Pass time and event only.")
-    return table[list(pair)].set_axis(["time", "event"], axis=1)
 
 
 def survival_columns(columns: list[Any]) -> tuple[Any, Any] | None:
     """Which of these names are those of a time and of an event."""
-    names = {str(name).strip().lower(): name for name in columns}
-    if {"time", "event"} <= set(names):
-        return names["time"], names["event"]
-    events = [name for name in names if _EVENT.fullmatch(name) and not _TIME.fullmatch(name)]
-    times = [name for name in names if _TIME.fullmatch(name)]
-    return (names[times[0]], names[events[0]]) if len(events) == len(times) == 1 else None
+    try:
+        found = choose_columns(pd.DataFrame(columns=columns), entry=False, stratum=False)
+    except ValueError:
+        return None
+    return found.time, found.event
 
 
 def response_values(response: Response) -> Array:
@@ -52,8 +37,7 @@ def response_values(response: Response) -> Array:
             "The response curves have times of their own, which is built only for the curves that "
             "predict. Put the response on a common grid, or reduce it to a number a subject.",
         )
-    values = _numbers(response)
-    if isinstance(response, pd.DataFrame) or _time_and_event(values) is not None:
+    if isinstance(response, pd.DataFrame) or _time_and_event(values := _numbers(response)):
         raise refusal(
             "survival_response",
             "The response holds a time and an event for each subject. Censored times need a Cox "
@@ -124,32 +108,6 @@ def binary_values(response: Response, classes: Array | None = None) -> tuple[Arr
     return np.where(labels.codes < 0, np.nan, labels.codes), found
 
 
-def survival_values(response: Response) -> Array:
-    """(n, 2): the time, and 1 for an event or 0 if it was censored."""
-    values = _numbers(response)
-    if not isinstance(response, pd.DataFrame):
-        if (order := _time_and_event(values)) is None:
-            raise refusal(
-                "not_survival",
-                "A Cox model needs a table with the columns time and event, where event is 1 for "
-                "an event and 0 for a censored time. The response has shape {shape}.",
-                shape=values.shape,
-            )
-        values = values[:, order]
-    values[np.isnan(values).any(axis=1)] = np.nan
-    time, event = values[~np.isnan(values[:, 0])].T
-    if not np.isin(event, (0, 1)).all():
-        raise refusal(
-            "bad_events",
-            "The column event holds {codes}. Recode it as 1 for the event of interest, and 0 for "
-            "a censored time.",
-            codes=Listing(np.unique(event).tolist()),
-        )
-    if (time < 0).any():
-        raise ValueError(f"Times cannot be negative, and one is {time.min():g}. Correct it.")
-    return values
-
-
 def answered_rows(values: Array) -> Array:
     """Which subjects have a response. A response curve must be whole or wholly missing."""
     missing = np.isnan(values).reshape(len(values), -1)
@@ -181,9 +139,9 @@ def _are_counts(values: Array) -> bool:
     return bool(np.all((seen >= 0) & (seen == np.round(seen))))
 
 
-def _time_and_event(values: Array) -> list[int] | None:
-    """Of two columns, which are time and event: only the second holds nothing but 0 and 1."""
+def _time_and_event(values: Array) -> bool:
+    """Whether of two columns, only one holds nothing but 0 and 1."""
     if values.shape[1:] != (2,) or (values < 0).any():
-        return None
+        return False
     flags = np.all(np.isnan(values) | (values == 0) | (values == 1), axis=0)
-    return None if flags[0] == flags[1] else [int(flags[0]), int(flags[1])]
+    return bool(flags[0] != flags[1])

@@ -11,9 +11,11 @@ from scipy.special import expit, xlogy
 from pyfme._common import Array
 from pyfme.data import responses
 from pyfme.data.responses import Response
+from pyfme.data.study import Study
 from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, warning
-from pyfme.outcome.design import Design
+from pyfme.outcome.design import Design, Origin
+from pyfme.outcome.monotone import moves, unbounded_directions
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.solvers import Derivatives, Solution, least_squares, newton
 
@@ -48,6 +50,10 @@ class Family(ABC):
         self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
         """At the linear predictor `linear`, (n, m), which includes any offset."""
+
+    def for_study(self, study: Study) -> tuple["Family", list[Diagnostic]]:
+        """The family with what it keeps of this study's response, and its warnings of the study."""
+        return self, []
 
     def expected(self, linear: Array, calibration_variance: Array) -> Array:
         return linear
@@ -98,6 +104,24 @@ class Family(ABC):
     def check(self, outcome: Array) -> None:
         """Refuse an outcome that nothing can be learnt from."""
         return
+
+    def rising_rows(self, design: Design) -> Array | None:
+        """Rows A such that the likelihood never falls along the fixed effects b if A b >= 0.
+
+        None if it always has a maximum.
+        """
+        return None
+
+    def monotone_columns(self, design: Design, origin: Origin) -> Array:
+        """(1 + q,) which of the intercept and the covariates have no finite estimate.
+
+        The intercept is the one that is reported, at covariates of 0.
+        """
+        contrasts = np.eye(design.fixed.shape[1])
+        if len(contrasts) == 1 or (rows := self.rising_rows(design)) is None:
+            return np.zeros(len(contrasts), dtype=bool)
+        contrasts[0] = origin.fixed(np.zeros((1, len(contrasts) - 1))) * self.has_intercept
+        return moves(contrasts, unbounded_directions(rows))
 
     def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
         yield from ()
@@ -177,6 +201,9 @@ class Binomial(Family):
         variance = np.maximum(chance * (1 - chance), 1e-12)
         return _of_independent_rows(columns, design, terms, design.outcome - chance, variance)
 
+    def rising_rows(self, design: Design) -> Array:
+        return (2 * design.outcome - 1) * design.fixed
+
     def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
         cases = design.outcome.sum()
         yield from few_events(
@@ -211,7 +238,7 @@ def _poisson_deviances(counts: Array, mean: Array) -> Array:
 
 
 class Poisson(Family):
-    """Given the data, the true linear predictor is normal, so the mean gains exp(unknown / 2)."""
+    """Given the data, the true linear predictor is normal, so the mean gains exp(variance / 2)."""
 
     name, title, scale = "poisson", "Calibrated Poisson regression", "log rate"
     score_name, may_overdisperse, takes_exposure = "D²", True, True
@@ -233,6 +260,10 @@ class Poisson(Family):
         return _of_independent_rows(
             columns, design, xlogy(counts, mean) - mean, counts - mean, mean
         )
+
+    def rising_rows(self, design: Design) -> Array:
+        """A rate may fall where the count is 0, and must stay elsewhere."""
+        return np.vstack([-design.fixed, design.fixed[design.outcome[:, 0] > 0]])
 
     def score(
         self, observed: Array, expected: Array, weights: Array | None, quadrature: Array | None

@@ -1,0 +1,54 @@
+"""Infinite estimates are found exactly, against linear programs on the definition."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+from pyfme.outcome.cox import Cox
+from pyfme.outcome.design import Design, Origin
+from pyfme.outcome.families import Binomial, Gaussian, Poisson
+
+
+def monotone(family, covariates, outcome):
+    origin = Origin(np.zeros(1), np.ones((1, 1)), covariates.mean(0), covariates.std(0))
+    n = len(outcome)
+    design = Design(np.arange(n), origin.fixed(covariates), outcome.reshape(n, -1), np.ones(n))
+    return family.monotone_columns(design, origin).tolist()
+
+
+@pytest.mark.parametrize("family", [Binomial(), Poisson(), Cox()], ids=lambda x: x.name)
+@pytest.mark.parametrize(
+    ("empty", "expected"),
+    [([], [0, 0, 0, 0]), ([2], [0, 0, 1, 0]), ([0], [1, 1, 1, 0]), ([0, 2], [1, 1, 1, 0])],
+    ids=["none", "a level", "the reference", "all but one"],
+)
+def test_a_level_without_events(family, empty, expected):
+    random = np.random.default_rng(0)
+    level = random.choice(3, 3000, p=[0.02, 0.97, 0.01])
+    covariates = np.column_stack([level == 1, level == 2, random.normal(5e4, 1e3, 3000)])
+    outcome = 1.0 * random.integers(2, size=3000) * ~np.isin(level, empty)
+    assert not any(monotone(Gaussian(), covariates, outcome))
+    if family.name == "cox":
+        outcome, expected = np.column_stack([random.random(3000), outcome]), [0, *expected[1:]]
+    assert monotone(family, covariates, outcome) == expected
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10**6))
+def test_cox_agrees_with_all_pairs_at_risk(seed):
+    random = np.random.default_rng(seed)
+    n = random.integers(6, 16)
+    entry, stratum = random.integers(5, size=n), random.integers(2, size=n) * (seed % 2)
+    time, event = entry + random.integers(1, 5, n), np.append(1, random.random(n - 1) < 0.4)
+    covariates = np.vstack([np.eye(3), random.random((n - 3, 3)) < 0.3])
+    at_risk = (entry < time[:, None]) & (time[:, None] <= time) & (stratum == stratum[:, None])
+    failed, other = np.nonzero(at_risk & (event[:, None] == 1))
+    rows = covariates[other] - covariates[failed]
+    reach = [
+        [linprog(sign * axis, rows, np.zeros(len(rows)), bounds=(-1, 1)).fun for sign in (1, -1)]
+        for axis in np.eye(3)
+    ]
+    outcome = np.column_stack([time, event, entry, stratum]).astype(float)
+    assert monotone(Cox(), covariates, outcome) == [False, *(np.min(reach, axis=1) < -1e-6)]
