@@ -6,6 +6,10 @@ Importing this package lets pyfme's estimators take R objects. R starts only whe
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+# Before anything that loads NumPy.
+from rbridge import _cxx_runtime  # noqa: F401
+
+# isort: split
 from pyfme.curves import foreign as _foreign
 from rbridge import _reading
 from rbridge._from_fd import from_fd

@@ -42,7 +42,17 @@ def from_fd(fd: Any, grid: Any = None) -> Curves | dict[str, Curves]:
 
     Returns
     -------
-    Curves, or for an `fd` of several variables a dict of them by name.
+    Curves or dict
+        The curves with the range and names of the `fd`; for several variables, a dict by name.
+
+    Examples
+    --------
+    >>> import rbridge
+    >>> from rpy2.robjects import r
+    >>> fd = r("fda::fd(matrix(2, 30, 3), fda::create.bspline.basis(c(0, 24), 30))")
+    >>> curves = rbridge.from_fd(fd, grid=[6, 12, 18])
+    >>> curves.domain, curves.values[0].round(6).tolist()
+    ((0.0, 24.0), [2.0, 2.0, 2.0])
     """
     parts = plain(from_r(fd)) if is_r_object(fd) else fd
     if not is_fd(parts):

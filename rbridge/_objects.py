@@ -34,7 +34,10 @@ def labelled(node: Node, read_fd: Callable[[Any], Any]) -> Any:
     if "data.frame" in classes:
         return _data_frame(node)
     if isinstance(node.values, list):
-        return _entries(node, lambda entry: labelled(entry, read_fd))
+        entries = _entries(node, lambda entry: labelled(entry, read_fd))
+        if is_fdata(entries):
+            entries["data"].columns = pd.Index(entries["argvals"].to_numpy(dtype=float))
+        return entries
     if len(node.attribute("dim")) > 2:
         return _array(node)
     if len(node.attribute("dim")) == 2:
@@ -42,6 +45,15 @@ def labelled(node: Node, read_fd: Callable[[Any], Any]) -> Any:
     # tapply() and table() give one-dimensional arrays, whose names are dimnames.
     names = node.attribute("names") or _dimnames(node, 0)
     return pd.Series(_column(node), index=names or None)
+
+
+def is_fdata(entries: Any) -> bool:
+    """Whether these are the parts of fda.usc's `fdata`, whose axis is in `argvals`."""
+    if not isinstance(entries, dict) or not {"data", "argvals", "rangeval"} <= set(entries):
+        return False
+    data, points = entries["data"], entries["argvals"]
+    shaped = isinstance(data, pd.DataFrame) and isinstance(points, pd.Series)
+    return shaped and data.shape[1] == len(points) and points.dtype.kind in "fi"
 
 
 def _entries(node: Node, convert: Callable[[Node], Any]) -> Any:

@@ -36,6 +36,18 @@ class PaceFPCA(TransformerMixin, BaseEstimator):
     rank_ : int
     options_ : dict
         What fdapace was given.
+
+    References
+    ----------
+    Yao, Müller and Wang (2005). Functional data analysis for sparse longitudinal data. Journal of
+    the American Statistical Association 100, 577–590.
+
+    Examples
+    --------
+    >>> import pyfme, rbridge
+    >>> hip = pyfme.datasets.load_gait().hip
+    >>> rbridge.PaceFPCA({"methodSelectK": 2}).fit(hip).transform(hip).shape
+    (39, 2)
     """
 
     grid_: Array

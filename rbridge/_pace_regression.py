@@ -37,6 +37,19 @@ class PaceRegression(LinearBaseline):
     options_ : dict
         What fdapace was given for the covariate.
     p_value_ : float or None
+        That of the permutation test, if there was one.
+
+    References
+    ----------
+    Yao, Müller and Wang (2005). Functional linear regression analysis for longitudinal data.
+    Annals of Statistics 33, 2873–2903.
+
+    Examples
+    --------
+    >>> import pyfme, rbridge
+    >>> gait = pyfme.datasets.load_gait()
+    >>> rbridge.PaceRegression({}).fit(gait.hip, gait.knee).coef_.shape
+    (20, 20)
     """
 
     grid_: Array

@@ -10,7 +10,7 @@ import pandas as pd
 from pyfme.curves.container import Curves
 from pyfme.io.coercion import as_curves
 from rbridge._from_fd import from_fd, is_fd
-from rbridge._objects import labelled, plain
+from rbridge._objects import is_fdata, labelled, plain
 from rbridge._serialized import parse
 from rbridge._session import call, from_r, is_r_object
 
@@ -22,6 +22,8 @@ def convert(data: Any) -> Any:
     """The converter that pyfme's estimators try on each input; None for what is not R's."""
     if is_fd(data):
         return _one_variable(data)
+    if is_fdata(data):
+        return _from_fdata(data)
     if not is_r_object(data):
         return None
     converted = labelled(from_r(data), _one_variable)
@@ -30,11 +32,32 @@ def convert(data: Any) -> Any:
             "This R object holds no data that pyfme can read. Pass an fd, a matrix, a data frame, "
             "a vector, or a list with Ly and Lt."
         )
+    if is_fdata(converted):
+        return _from_fdata(converted)
     if isinstance(converted, dict) and "Ly" in converted:
         return as_curves(converted)
     # An unnamed vector goes by position, as an array does; 0, 1, 2, … would pass for row numbers.
     unnamed = isinstance(converted, pd.Series) and isinstance(converted.index, pd.RangeIndex)
     return converted.to_numpy() if unnamed and converted.dtype != "category" else converted
+
+
+def _from_fdata(parts: dict[str, Any]) -> Curves:
+    data, names = parts["data"], parts.get("names")
+    # fdata() numbers the curves that have no names.
+    numbered = list(data.index) in (list(range(len(data))), [f"{k + 1}" for k in range(len(data))])
+    titles = names if isinstance(names, dict) else {}
+    name, grid_name = (
+        title.iloc[0] if isinstance(title := titles.get(key), pd.Series) and len(title) else None
+        for key in ("ylab", "xlab")
+    )
+    return Curves(
+        data.to_numpy(),
+        parts["argvals"].to_numpy(),
+        tuple(sorted(parts["rangeval"])),
+        labels=None if numbered else list(data.index),
+        name=name,
+        grid_name=grid_name,
+    )
 
 
 def _one_variable(parts: Any) -> Curves:
@@ -52,15 +75,28 @@ def read_r(path: str | os.PathLike[str], grid: Any = None) -> Any:
 
     Parameters
     ----------
-    path : path
+    path : str or path
+        The file, which may be compressed.
     grid : array of shape (L,), optional
         Where to evaluate the file's `fd` objects; see `from_fd`.
 
     Returns
     -------
-    The object of an .rds file, or a dict of the objects of an .RData file. An `fd` or `fdSmooth`
-    comes as from `from_fd`, a vector as a Series, a matrix or data frame as a DataFrame, a larger
-    array as a NumPy array, a list as a dict or list, and code or an environment as None.
+    object or dict
+        The object of an .rds file, or a dict of the objects of an .RData file. An `fd` or
+        `fdSmooth` comes as from `from_fd`, a vector as a Series, a matrix or data frame as a
+        DataFrame, a larger array as a NumPy array, a list as a dict or list, and code or an
+        environment as None. fda.usc's `fdata` is a dict that estimators take as curves; the
+        columns of its "data" are its `argvals`.
+
+    Examples
+    --------
+    >>> import tempfile, rbridge
+    >>> from rpy2.robjects import r
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = r["saveRDS"](r("c(ann = 1.5, bob = 2)"), f"{folder}/ages.rds")
+    ...     rbridge.read_r(f"{folder}/ages.rds").to_dict()
+    {'ann': 1.5, 'bob': 2.0}
     """
     content = Path(path).read_bytes()
     try:
@@ -77,7 +113,24 @@ def read_r(path: str | os.PathLike[str], grid: Any = None) -> Any:
 
 
 def load_gait() -> "Gait":
-    """Hip and knee angles of 39 children over one gait cycle, from the installed fda."""
+    """Hip and knee angles of 39 children over one gait cycle, from the installed fda.
+
+    Returns
+    -------
+    Gait
+        With `hip` and `knee`, each periodic `Curves` of 20 points, in degrees.
+
+    References
+    ----------
+    Olshen, Biden, Wyatt and Sutherland (1989). Gait analysis and the bootstrap. Annals of
+    Statistics 17, 1419–1440.
+
+    Examples
+    --------
+    >>> import rbridge
+    >>> rbridge.load_gait().hip.shape
+    (39, 20)
+    """
     from pyfme.datasets import Gait
 
     angles, (times, children, _) = plain(

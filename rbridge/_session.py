@@ -16,6 +16,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from pyfme._common import FitWarning
+from rbridge import _cxx_runtime
 from rbridge import _installation as installation
 from rbridge._serialized import Node, parse
 
@@ -76,7 +77,9 @@ def interface() -> Any:
         rinterface.initr()
     except Exception as error:  # rpy2 reports a missing or unfit R with many types of error
         r = installation.r_version()
-        raise ImportError(installation.rpy2_remedy(r) if r else installation.r_remedy()) from error
+        if r is None:
+            raise ImportError(installation.r_remedy()) from error
+        raise ImportError(_cxx_runtime.remedy() or installation.rpy2_remedy(r)) from error
     finally:
         # rpy2 puts the system's libraries first. That no longer affects this process, but it can
         # give joblib's and Dask's workers the library of another Python.

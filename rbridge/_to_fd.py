@@ -1,10 +1,12 @@
 """`Curves` and the functions of a fitted model, as fda's `fd` and `bifd` objects."""
 
+import warnings
 from typing import Any
 
 import numpy as np
 
-from pyfme._common import Array
+from pyfme._common import Array, FitWarning
+from pyfme.curves.checks import checked_labels
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.io.coercion import as_curves
@@ -28,12 +30,21 @@ BUILD = """function(parts) {
 }"""
 
 
-def to_fd(source: Any, what: str | None = None, curve: str | None = None) -> Any:
+def to_fd(
+    source: Any,
+    what: str | None = None,
+    curve: str | None = None,
+    *,
+    like: Any = None,
+    labels: Any = None,
+) -> Any:
     """An rpy2 `fd`, or for a surface a `bifd`, that passes through the values on the grid.
 
     Parameters
     ----------
     source : curves, or a fitted estimator
+        A plain array has no grid, so pass `like` with it. Otherwise it is put on [0, 1], with a
+        warning.
     what : str, optional
         The part of an estimator: "coef", "intercept" (of a curve response), "quadratic_coef",
         "eigenfunctions", "error_variance" or "signal_covariance". The default is "coef" for a
@@ -41,39 +52,103 @@ def to_fd(source: Any, what: str | None = None, curve: str | None = None) -> Any
         first argument is the covariate's, its second the response's.
     curve : str, optional
         Which of a fit's several curves.
+    like : fitted estimator, fd or Curves, optional
+        Where the curves get their grid, their range and the names of their axes. A fit lends
+        those of its response curve, as suits its predictions; or, if it has none or `curve` is
+        given, those of its covariate.
+    labels : sequence, optional
+        The names of the curves, in place of their own.
+
+    Returns
+    -------
+    rpy2.robjects.ListVector
+        The R object, of class `fd` or `bifd`.
+
+    Examples
+    --------
+    >>> import pyfme, rbridge
+    >>> gait = pyfme.datasets.load_gait()
+    >>> model = pyfme.baselines.SpectralTruncation(rank=3).fit(gait.hip, gait.knee)
+    >>> knees = rbridge.to_fd(model.predict(gait.hip), like=model, labels=gait.hip.labels)
+    >>> list(knees.rclass), list(knees.rx2("basis").rx2("rangeval"))
+    (['fd'], [0.0, 1.0])
     """
-    built = call("fda", BUILD, fd_parts(source, what, curve))
+    built = call("fda", BUILD, fd_parts(source, what, curve, like, labels))
     from rpy2.robjects import ListVector
 
     return ListVector(built)
 
 
-def fd_parts(source: Any, what: str | None = None, curve: str | None = None) -> dict[str, Any]:
+def fd_parts(
+    source: Any,
+    what: str | None = None,
+    curve: str | None = None,
+    like: Any = None,
+    labels: Any = None,
+) -> dict[str, Any]:
     """What `to_fd` builds its result from, as plain dicts and arrays. Needs no R."""
     if not hasattr(source, "fit"):
         if what is not None:
             raise ValueError(
                 f"what={what!r} names a part of an estimator. Leave it out for curves."
             )
-        return _curves(as_curves(source))
+        curves = _placed(source, like, curve)
+        if labels is not None:
+            curves = curves.with_values(curves.store, checked_labels(labels, len(curves)))
+        return _curves(curves)
+    if like is not None or labels is not None:
+        raise ValueError("A fit has its own grid and names. Leave like and labels out.")
     if not hasattr(source, "layout_"):
         raise ValueError(f"This {type(source).__name__} has no grid_. Pass a fitted estimator.")
     what = what or ("coef" if hasattr(source, "coef_") else "eigenfunctions")
     layout = source.layout_
     name = next(iter(layout.curves)) if what == "intercept" else layout.name_of(curve)
-    values, grid = _part(source, what, name), layout.curves[name].axis
+    values, template = _part(source, what, name), layout.curves[name]
+    grid = template.axis
     if what in ("quadratic_coef", "signal_covariance"):
         return _surface(grid, grid, values, what)
     if what in OF_REGRESSION and layout.response is not None:
         response = layout.response.axis
         if what == "coef":
             return _surface(grid, response, values.T, what)
-        grid = response
+        grid, template = response, layout.response
     elif what == "intercept":
         raise ValueError("The intercept of a scalar response is a number: use model.intercept_.")
     labels = [f"PC{k + 1}" for k in range(len(values))] if what == "eigenfunctions" else [what]
     curves = Curves(values, grid.points, grid.domain, grid.periodic, labels=labels, name=what)
+    curves.grid_name = template.grid_name
     return _curves(curves)
+
+
+def _placed(source: Any, like: Any, curve: str | None) -> Curves:
+    curves = as_curves(source)
+    if like is None:
+        if not curves.grid_given and not isinstance(source, Curves):
+            warnings.warn(
+                "These values have no grid, so the fd has the range [0, 1]. For predictions, pass "
+                "like=model; otherwise pass pyfme.Curves(values, grid).",
+                FitWarning,
+                stacklevel=4,
+            )
+        return curves
+    template = _template(like, curve)
+    other_points = curves.grid_given and not curves.axis.same_points(template.axis)
+    if curves.shape[1] != template.shape[1] or other_points:
+        raise ValueError(
+            f"These curves of {curves.shape[1]} points are not on the grid of `like`, which has "
+            f"{template.shape[1]}. Pass pyfme.Curves(values, grid), and leave like out."
+        )
+    return curves.on_grid_of(template)
+
+
+def _template(like: Any, curve: str | None) -> Curves:
+    if not hasattr(like, "fit"):
+        return as_curves(like)
+    if not hasattr(like, "layout_"):
+        raise ValueError(f"This {type(like).__name__} has no grid_. Pass a fitted estimator.")
+    if like.layout_.response is not None and curve is None:
+        return like.layout_.response
+    return like.layout_.curves[like.layout_.name_of(curve)]
 
 
 def _part(model: Any, what: str, name: str) -> Array:

@@ -12,7 +12,19 @@ _PACKAGES = {
 
 
 def report() -> str:
-    """A line each for R, rpy2 and the R packages: its version, or the command that mends it."""
+    """A line each for R, rpy2 and the R packages: its version, or the command that mends it.
+
+    Returns
+    -------
+    str
+        The text that `pyfme doctor` prints about R.
+
+    Examples
+    --------
+    >>> from rbridge.doctor import report
+    >>> [line.split()[0] for line in report().splitlines()]
+    ['R', 'rpy2', 'fda', 'fdapace', 'reticulate']
+    """
     r = installation.r_version()
     if r is None:
         waiting = [(name, "not checked: it needs R") for name in ("rpy2", *_PACKAGES)]

@@ -16,7 +16,8 @@ from rbridge._session import interface
 # In the environment, so that the processes that tests start have them too.
 os.environ["MPLBACKEND"] = "Agg"
 ROOT = Path(__file__).parents[1]
-if (LIBRARY := ROOT / ".r-library").is_dir():
+# That library is built for the system's R, and a conda environment brings its own.
+if (LIBRARY := ROOT / ".r-library").is_dir() and not Path(sys.prefix, "lib", "R").is_dir():
     os.environ["R_LIBS"] = os.pathsep.join(filter(None, [str(LIBRARY), os.environ.get("R_LIBS")]))
 
 settings.register_profile("repeatable", derandomize=True, deadline=None)
@@ -46,8 +47,9 @@ def lack(name):
 
 
 def is_required(name):
-    if os.environ.get("PYFME_REQUIRE_R", "0") not in ("", "0"):
-        return True
+    """PYFME_REQUIRE_R is 1 for everything, or the names that are required, with commas."""
+    if (asked := os.environ.get("PYFME_REQUIRE_R", "0")) not in ("", "0"):
+        return asked == "1" or name in ("R", *asked.split(","))
     return os.environ.get("CI") == "true" and name not in FROM_CRAN
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from pyfme._common import Array, FitWarning
 from pyfme.curves.container import Curves
-from pyfme.curves.headers import is_monotone, whole_run
 from pyfme.curves.long import on_common_grid
 from pyfme.curves.sparse import Observations
 from pyfme.io.coercion import as_curves
+from pyfme.io.parsing.headers import is_monotone, sole_sequence
 from rbridge._from_fd import from_fd
 
 Parts = Mapping[str, Any]
@@ -42,7 +42,7 @@ def _on_grid(parts: Parts) -> tuple[Array, Array | None, tuple[str, ...] | None]
     if grid is None:
         read = as_curves(pd.DataFrame(values, columns=_header(names)))
         return read.values, read.grid if read.grid_given else None, read.column_names
-    run = whole_run(list(names))
+    run = sole_sequence(list(names))
     if run and len(grid) == len(names) and not is_monotone(run.points[np.argsort(grid)]):
         raise ValueError(
             "The numbers in the column names are in another order than the grid. Sort the "

@@ -12,7 +12,7 @@ import pandas as pd
 
 import pyfme
 from pyfme._common import Array
-from pyfme.data.curve_set import SOLE, sole
+from pyfme.data.curve_set import SOLE, CurveSet
 from pyfme.data.study import Study, line_up
 from pyfme.outcome.families import Gaussian
 from rbridge._for_r.curves import Parts, curves_of
@@ -74,7 +74,8 @@ def study_of(data: Parts) -> Study:
         # cbind(dead, alive) is R's way to give counts, under any names.
         response.column_names = None
     exposure = None if offset is None else np.exp(offset)
-    return line_up(sole(curves), response, covariates, cluster, weights, exposure)
+    W = curves[SOLE] if SOLE in curves else CurveSet(curves)
+    return line_up(W, response, covariates, cluster, weights, exposure)
 
 
 def observed_of(model: Any, study: Study) -> Array:

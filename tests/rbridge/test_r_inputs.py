@@ -125,3 +125,16 @@ def test_declared_missing_values_are_missing(r):
 def test_na_as_a_level_is_a_category(r):
     study = as_study(VALUES[:3], r("addNA(c('a', NA, 'a'))"))
     assert list(study.response) == ["a", "<NA>", "a"]
+
+
+def test_an_fdata_keeps_its_axis_live_and_in_a_file(r, tmp_path):
+    fdata = r(
+        f"structure(list(data = `dimnames<-`({MATRIX}, list(1:12, 1:10)), argvals = 900 + 4 * 0:9,"
+        "rangeval = c(900, 936), names = list(xlab = 'nm', ylab = 'A')), class = 'fdata')"
+    )
+    r["saveRDS"](fdata, str(tmp_path / "fdata.rds"))
+    stored = rbridge.read_r(tmp_path / "fdata.rds")
+    for source in (fdata, stored, stored["data"]):
+        assert_allclose(slope(source, Y), slope(Curves(VALUES, np.arange(900, 937, 4)), Y))
+    curves = as_curves(fdata)
+    assert (curves.grid_name, curves.name, curves.labels) == ("nm", "A", None)

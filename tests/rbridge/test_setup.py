@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from rbridge import _cxx_runtime, doctor
 from rbridge import _installation as installation
-from rbridge import doctor
 from rbridge._session import call
 
 ROOT = Path(__file__).parents[2]
@@ -104,7 +104,12 @@ def test_the_remedies_ask_for_the_rpy2_of_the_extras():
 
 @pytest.mark.parametrize(
     ("ci", "required", "ending"),
-    [("", "", "2 skipped"), ("true", "", "1 skipped, 1 error"), ("", "1", "2 errors")],
+    [
+        ("", "", "2 skipped"),
+        ("true", "", "1 skipped, 1 error"),
+        ("", "fda,rpy2", "1 skipped, 1 error"),
+        ("", "1", "2 errors"),
+    ],
 )
 def test_skips_are_named_last_or_made_failures(no_r, tmp_path, ci, required, ending):
     shutil.copy(ROOT / "tests/conftest.py", tmp_path)
@@ -126,3 +131,17 @@ def test_starting_r_leaves_the_library_path_of_later_processes_alone(run, tmp_pa
     code = "from rbridge._session import interface; interface(); import os; "
     code += "os.system('echo $LD_LIBRARY_PATH')"
     assert run(sys.executable, "-c", code, cwd=tmp_path, LD_LIBRARY_PATH="/mine") == "/mine\n"
+
+
+@pytest.mark.needs("rpy2")
+def test_a_conda_r_starts_although_the_systems_cxx_library_is_older():
+    start = "from rbridge._session import interface; interface()"
+    assert python("-c", start).returncode == 0
+    if (library := _cxx_runtime.newer_library()) is None:
+        return
+    # Only conda's R gets here. The system's library is loaded first, as NumPy from pip would.
+    older = [*Path("/usr").glob("lib*/libstdc++.so.6"), *Path("/usr").glob("lib/*/libstdc++.so.6")]
+    late = f"import ctypes; [ctypes.CDLL(x) for x in {list(map(str, older))}]; {start}"
+    run = python("-c", late)
+    assert run.returncode == 0 or run.stderr.endswith(f"LD_PRELOAD={library}\n")
+    assert python("-c", late, LD_PRELOAD=str(library)).returncode == 0

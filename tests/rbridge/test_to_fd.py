@@ -123,3 +123,17 @@ def test_the_parts_of_fdapace(eval_fd, eval_bifd):
     assert_allclose(eval_fd(rbridge.to_fd(fit), hip.grid), fit.eigenfunctions_, atol=1e-9)
     surface = rbridge.to_fd(fit, "signal_covariance")
     assert_allclose(eval_bifd(surface, hip.grid, hip.grid), fit.signal_covariance(), atol=1e-9)
+
+
+def test_predictions_take_their_range_and_names_from_the_fit():
+    values = np.random.default_rng(0).normal(size=(12, 20))
+    W = Curves(values[:, :8], np.arange(8.0))
+    y = Curves(values[:, 8:], np.linspace(0, 365, 12), name="rain", grid_name="day")
+    model = SpectralTruncation(2).fit(W, y)
+    parts = fd_parts(model.predict(W[:2]), like=model, labels=["Oslo", "Rome"])
+    assert list(parts["basis"]["rangeval"]) == [0, 365]
+    assert parts["fdnames"] == {"args": "day", "reps": ["Oslo", "Rome"], "funs": "rain"}
+    with pytest.warns(pyfme.FitWarning, match="like=model"):
+        fd_parts(model.predict(W))
+    with pytest.raises(ValueError, match="not on the grid of `like`"):
+        fd_parts(W.values, like=model)

@@ -14,6 +14,15 @@ refuse_dots <- function(...) {
   refuse("Unused arguments", if (length(names)) paste0(": ", listed(names)), ".")
 }
 
+# For methods that other packages call with arguments of their own, which are `expected`.
+warn_of_dots <- function(..., expected = NULL) {
+  names <- ...names() %or% character(...length())
+  names <- replace(names, is.na(names), "")[!names %in% expected]
+  if (length(names) == 0) return(invisible())
+  shown <- if (any(nzchar(names))) paste0(": ", listed(names[nzchar(names)]))
+  caution("Unknown arguments were ignored", shown, ". The help page lists those of this method.")
+}
+
 interval_text <- function(ends) paste0("[", toString(signif(zapsmall(ends), 6)), "]")
 
 compact <- function(...) Filter(Negate(is.null), list(...))

@@ -1,12 +1,16 @@
 # broom's verbs. They are registered when the package generics is loaded, which pyfme never does.
 # nolint start: object_name_linter. The names are broom's.
 
+# mice passes these to the methods of every model.
+from_mice <- c("effects", "parametric", "dfcom")
+
 as_tibble <- function(table) {
   structure(`rownames<-`(table, NULL), class = c("tbl_df", "tbl", "data.frame"))
 }
 
 tidy.fme_lm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...,
                         term = NULL, simultaneous = NULL, curve = NULL) {
+  warn_of_dots(..., expected = from_mice)
   if (is.null(term) && is.null(curve) && is.null(readable(x)$response_grid)) {
     table <- coefficient_table(x, conf.level)
     table <- cbind(term = coefficient_names(x), table)
@@ -31,6 +35,7 @@ tidy.fme_lm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = F
 }
 
 glance.fme_lm <- function(x, ...) {
+  warn_of_dots(..., expected = from_mice)
   calibrated <- !is_baseline(readable(x))
   test <- if (calibrated) fme_test(x, "no_effect")
   one <- if (!has_several(x)) x

@@ -6,6 +6,11 @@ is_fd <- function(x) inherits(x, c("fd", "fdSmooth"))
 
 is_pace <- function(x) is.list(x) && all(c("Ly", "Lt") %in% names(x))
 
+is_fdata <- function(x) inherits(x, "fdata")
+
+# Lists that hold one set of curves.
+is_curve_object <- function(x) is_fd(x) || is_pace(x) || is_fdata(x)
+
 # `noisy` is whether the error of these curves is to be separated.
 read_curves <- function(x, what, grid = NULL, domain = NULL, periodic = NULL, noisy = TRUE) {
   grid <- numbers(grid, "A grid")
@@ -13,10 +18,17 @@ read_curves <- function(x, what, grid = NULL, domain = NULL, periodic = NULL, no
   if (isTRUE(part$data$timed) && !is.null(grid)) {
     refuse("The grid of ", what, " is in its Lt or its times. Leave the grid out.")
   }
+  refuse_second_grid(part$data[["grid"]], grid, what)
   if (is.null(part$data[["grid"]])) part$data$grid <- grid
   if (!is.null(domain)) part$data$domain <- numbers(domain, "A domain")
   if (!is.null(periodic)) part$data$periodic <- flag(periodic, "periodic")
   part
+}
+
+refuse_second_grid <- function(own, grid, what) {
+  if (length(own) && length(grid) && !isTRUE(all.equal(own, grid))) {
+    refuse(what, " has a grid of its own, which differs from the argument grid. Leave that out.")
+  }
 }
 
 # `W` is one curve covariate, or a named list of several.
@@ -33,7 +45,7 @@ is_several <- function(x) {
 }
 
 holds_curves <- function(x) {
-  is_fd(x) || is_pace(x) || inherits(x, "fme_curves") || NCOL(x) > 1
+  is_curve_object(x) || inherits(x, "fme_curves") || NCOL(x) > 1
 }
 
 # New curves for a fit. With the fit's column names, or with none, they are laid out as it was.
@@ -66,11 +78,13 @@ warn_if_wider <- function(range, axis) {
 
 read_any <- function(x, what, grid, noisy) {
   if (is_fd(x)) return(read_fd(x, what, grid, noisy))
+  if (is_fdata(x)) return(read_fdata(x, what))
   if (is_pace(x)) x <- collect_lists(x, what)
   if (inherits(x, "fme_curves")) return(read_collection(x, what))
   if (!is.data.frame(x) && !is.matrix(x)) {
     refuse(
-      what, " must be a matrix or data frame with one curve a row, an fd, or list(Ly = , Lt = ).",
+      what, " must be a matrix or data frame with one curve a row, an fd, an fdata, or ",
+      "list(Ly = , Lt = ).",
       if (length(dim(x)) == 3) paste(
         " An array of subjects, replicates and points goes through fme_curves(). Of fda's arrays",
         "take one variable, transposed: t(x[, , 1])."
@@ -138,4 +152,21 @@ read_fd <- function(x, what, grid, noisy) {
   data$range <- as.double(basis$rangeval)
   data$columns <- as.character(data$grid)
   new_part(data, found$labels, nrow(data$values), what)
+}
+
+# fda.usc's class. Its axis is in argvals, whatever the names of its columns.
+read_fdata <- function(x, what) {
+  if (is.list(x$argvals) || length(x$argvals) != NCOL(x[["data"]])) {
+    refuse(what, " is an fdata whose argvals are not one number for each column of its data.")
+  }
+  values <- as_values(x[["data"]], what)
+  labels <- rownames(x[["data"]])
+  # fdata() numbers the curves that have no names.
+  if (identical(labels, as.character(seq_len(nrow(values))))) labels <- NULL
+  points <- as.double(x$argvals)
+  data <- compact(
+    values = unname(values), grid = points, columns = as.character(points),
+    domain = if (!identical(as.double(x$rangeval), range(points))) numbers(x$rangeval, "rangeval")
+  )
+  new_part(data, labels, nrow(values), what)
 }

@@ -17,7 +17,7 @@ formula_terms <- function(formula, data) {
   terms <- stats::terms(stats::formula(terms))
   if (attr(terms, "intercept") == 0) refuse("The model needs its intercept. Remove the 0 or -1.")
   for (variable in Filter(is.call, as.list(attr(terms, "variables"))[-1])) {
-    name <- sub(".*::", "", deparse(variable[[1]])[1])
+    name <- function_name(variable)
     if (name %in% names(refused_terms)) {
       refuse("The term ", deparse1(variable), " is not supported. ", refused_terms[[name]])
     }
@@ -53,7 +53,7 @@ read_formula <- function(formula, data, extras, na_action, grid, response_grid) 
       terms = terms, model = frame[!names(frame) %in% names(found$curves)],
       na.action = attr(frame, "na.action"),
       xlevels = stats::.getXlevels(terms, frame), contrasts = attr(design, "contrasts"),
-      covariate_terms = attr(design, "terms")
+      covariate_terms = attr(design, "terms"), sample_terms = found$sample_terms
     )
   )
 }
@@ -96,7 +96,9 @@ read_new_frame <- function(object, newdata, noisy, curves_only = FALSE) {
   if (curves_only) {
     kept <- as.list(attr(terms, "variables"))[-1][own]
     sum <- Reduce(function(left, right) call("+", left, right), kept)
+    predvars <- attr(terms, "predvars")[c(TRUE, own)]
     terms <- stats::terms(stats::as.formula(call("~", sum), environment(terms)))
+    attr(terms, "predvars") <- predvars
   }
   extras <- if (!curves_only) compact(offset = object$call[["offset"]])
   levels <- if (curves_only) list() else object$xlevels
@@ -112,6 +114,7 @@ read_new_frame <- function(object, newdata, noisy, curves_only = FALSE) {
   found <- curve_frame(terms, newdata, extras, stats::na.exclude, layout_of, levels)
   frame <- found$frame
   if (nrow(frame) == 0) refuse("Every row of newdata has a missing value.")
+  warn_of_sample_terms(intersect(variable_names(terms), c(object$sample_terms, found$sample_terms)))
   classes <- attr(object$terms, "dataClasses")
   stats::.checkMFClasses(classes[!names(classes) %in% object$curve_names], frame)
   list(

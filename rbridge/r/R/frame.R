@@ -18,9 +18,10 @@ curve_frame <- function(terms, data, extras, na_action, layout_of, levels = NULL
   if (inherits(extras$cluster, "formula")) extras$cluster <- evaluate(extras$cluster[[2]])
   layouts <- Map(layout_of, names(values), values, expressions)
   are_curves <- !vapply(layouts, is.null, NA)
-  predvars <- Map(stats::makepredictcall, values[!are_curves], expressions[!are_curves])
+  refuse_penalties(values)
   curves <- Map(as_variable, values[are_curves], names(values)[are_curves], layouts[are_curves])
   subjects <- subjects_of(data, if (attr(terms, "response")) values[[1]], curves)
+  calls <- prediction_calls(terms, expressions, values, data, subjects$n)
   numbers <- Map(
     curve_numbers, curves, names(curves), expressions[are_curves],
     MoreArgs = list(data = data, subjects = subjects)
@@ -34,9 +35,33 @@ curve_frame <- function(terms, data, extras, na_action, layout_of, levels = NULL
     list(terms, rows, drop.unused.levels = is.null(levels), xlev = levels),
     compact(na.action = na_action), columns[-seq_along(values)]
   ))
-  expressions[!are_curves] <- predvars
-  attr(attr(frame, "terms"), "predvars") <- as.call(c(quote(list), expressions))
-  list(frame = frame, curves = Map(rows_of, curves, frame[names(curves)]))
+  attr(attr(frame, "terms"), "predvars") <- as.call(c(quote(list), lapply(calls, `[[`, "call")))
+  list(
+    frame = frame, curves = Map(rows_of, curves, frame[names(curves)]),
+    sample_terms = names(values)[vapply(calls, `[[`, NA, "depends_on_sample")]
+  )
+}
+
+# Terms that have their predvars already are those of a fit, read for new subjects.
+prediction_calls <- function(terms, expressions, values, data, n) {
+  fitted <- !is.null(attr(terms, "predvars"))
+  lapply(seq_along(expressions), function(place) {
+    expression <- expressions[[place]]
+    if (!fitted && place != attr(terms, "response")) {
+      return(prediction_call(expression, data, environment(terms), n))
+    }
+    lacking <- fitted && lacks_constants(values[[place]], expression)
+    list(call = expression, depends_on_sample = lacking)
+  })
+}
+
+refuse_penalties <- function(values) {
+  if (length(names <- names(Filter(function(each) inherits(each, "coxph.penalty"), values)))) {
+    refuse(
+      "The term ", names[1], " is penalised, which is not supported. For a frailty use the ",
+      "argument cluster; for a smooth effect, splines::ns(); otherwise the plain covariate."
+    )
+  }
 }
 
 variable_names <- function(terms) {
@@ -47,8 +72,10 @@ variable_names <- function(terms) {
 
 # Curves in a form that has rows.
 as_variable <- function(x, what, layout) {
-  if (is_fd(x) || is_pace(x)) return(collect(x, what, layout$grid, layout$noisy))
+  if (is_curve_object(x)) return(collect(x, what, layout$grid, layout$noisy))
   if (inherits(x, "fme_curves")) return(x)
+  # W[, 1:20] of a single new subject is a vector.
+  if (is_number(x) && is.null(dim(x))) return(t(x))
   if (length(dim(x)) != 2) read_any(x, what)
   if (is.data.frame(x)) `rownames<-`(as_values(x, what), text_labels(x)) else x
 }
@@ -59,7 +86,7 @@ text_labels <- function(x) if (is.character(row_labels(x))) row_labels(x)
 subjects_of <- function(data, response, curves) {
   if (is.data.frame(data)) return(list(labels = row_labels(data), n = nrow(data)))
   first <- response %or% curves[[1]]
-  if (is_fd(first) || is_pace(first)) first <- curves[[1]]
+  if (is_curve_object(first)) first <- curves[[1]]
   named <- Filter(Negate(is.null), lapply(c(list(first), curves), text_labels))
   list(labels = if (length(named) && length(named[[1]]) == NROW(first)) named[[1]], n = NROW(first))
 }

@@ -12,14 +12,19 @@ residuals.fme_lm <- function(object, ...) {
   stats::naresid(readable(object)$na.action, object$residuals)
 }
 
-nobs.fme_lm <- function(object, ...) readable(object)$n_answered
+nobs.fme_lm <- function(object, ...) {
+  warn_of_dots(..., expected = "use.fallback")
+  readable(object)$n_answered
+}
 
 formula.fme_lm <- function(x, ...) {
+  warn_of_dots(..., expected = "env")
   if (is.null(readable(x)$terms)) refuse("This fit was made without a formula.")
   stats::formula(x$terms)
 }
 
 vcov.fme_lm <- function(object, ...) {
+  warn_of_dots(..., expected = "complete")
   separation_of(object)
   if (!is.null(object$response_grid)) {
     refuse("For a curve response these effects are curves: use as.data.frame(fit, term = ).")
@@ -29,6 +34,7 @@ vcov.fme_lm <- function(object, ...) {
 }
 
 sigma.fme_lm <- function(object, ...) {
+  warn_of_dots(..., expected = "use.fallback")
   separation_of(object)
   if (!is_linear(object$kind)) {
     refuse("Only a linear or quadratic model has a residual standard deviation.")

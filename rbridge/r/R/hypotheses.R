@@ -28,6 +28,8 @@ fme_test <- function(object, hypothesis, rank = NULL, curve = NULL, bandwidth = 
 
 anova.fme_lm <- function(object, ..., test = "Chisq") {
   one_of(test, c("Chisq", "Wald"), "test")
+  named <- list(...)[nzchar(names(list(...)))]
+  do.call(refuse_dots, Filter(function(each) !inherits(each, "fme_lm"), named))
   fits <- lapply(list(object, ...), readable, "fme_lm")
   lapply(fits, separation_of)
   if (length(fits) == 1) {

@@ -68,7 +68,7 @@ new_subjects <- function(object, newdata, covariates, offset, error_free) {
 }
 
 needs_frame <- function(object, newdata) {
-  is_table <- is.list(newdata) && !is_fd(newdata) && !is_pace(newdata)
+  is_table <- is.list(newdata) && !is_curve_object(newdata)
   !is.null(object$terms) && is_table && !inherits(newdata, "fme_curves")
 }
 

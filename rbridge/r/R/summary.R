@@ -18,7 +18,11 @@ print_items <- function(title, texts) {
   if (length(texts)) writeLines(c("", title, strwrap(paste("-", texts), indent = 2, exdent = 4)))
 }
 
+# R passes these on when it prints a list that holds a fit.
+print_options <- c("digits", "quote", "right", "max", "width", "na.print", "print.gap", "useSource")
+
 print.fme_lm <- function(x, ...) {
+  warn_of_dots(..., expected = print_options)
   print_facts(title_of(readable(x)), facts_of(x))
   print_items("Warnings", x$warnings)
   invisible(x)
@@ -44,6 +48,7 @@ summary.fme_lm <- function(object, ...) {
 summary.fme_separation <- summary.fme_lm
 
 print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) {
+  warn_of_dots(..., expected = print_options)
   print_facts(x$title, x$facts)
   tables <- list(
     "Coefficients, with 95% limits" = x$coefficients,
@@ -63,6 +68,7 @@ print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) 
 }
 
 print.fme_bootstrap <- function(x, ...) {
+  warn_of_dots(..., expected = print_options)
   print_facts(paste("Bootstrap of", if (isTRUE(x$clustered)) "clusters" else "subjects"), c(
     Resamples = NROW(readable(x, "fme_bootstrap")$samples[[1]]),
     Failed = if (x$n_failed) paste(x$n_failed, "more, left out"),
