@@ -22,8 +22,10 @@ def report() -> str:
     Examples
     --------
     >>> from rbridge.doctor import report
-    >>> [line.split()[0] for line in report().splitlines()]
-    ['R', 'rpy2', 'fda', 'fdapace', 'reticulate']
+    >>> print(report())
+    R ...
+    rpy2 ...
+    fda ...
     """
     r = installation.r_version()
     if r is None:

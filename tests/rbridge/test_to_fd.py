@@ -61,7 +61,7 @@ def test_what_cannot_be_an_fd_is_refused():
     W = curves_on("midpoints", 8)
     model = SpectralTruncation(2).fit(W, np.arange(8))
     for arguments, message in [
-        (([[1, np.nan, 3]],), "missing values"),
+        ((Curves([[1, np.nan, 3]]),), "missing values"),
         ((W, "coef"), "Leave it out"),
         ((SpectralTruncation(),), "fitted estimator"),
         ((model, "slope"), "must be one of"),

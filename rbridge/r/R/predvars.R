@@ -22,7 +22,8 @@ new_sample <- function(names, data, environment, n) {
     names = names(varying), pairs = pairs, whole = function(expression) evaluate(expression, data),
     part = function(expression, rows) {
       taken <- tryCatch(lapply(varying, rows_of, rows), error = function(e) NULL)
-      if (length(taken)) evaluate(expression, utils::modifyList(found[!names %in% names(taken)], taken))
+      others <- Filter(Negate(is.null), found[!names %in% names(taken)])
+      if (length(taken)) evaluate(expression, c(taken, others))
     }
   )
 }
@@ -51,7 +52,7 @@ is_summary <- function(expression, whole, sample) {
 }
 
 with_sample_fixed <- function(expression, sample) {
-  if (!is.call(expression) || deparse(expression[[1]])[1] %in% c("function", "~")) return(expression)
+  if (!is.call(expression) || function_name(expression) %in% c("function", "~")) return(expression)
   whole <- sample$whole(expression)
   if (any(all.vars(expression) %in% sample$names) && is_summary(expression, whole, sample)) {
     return(whole)

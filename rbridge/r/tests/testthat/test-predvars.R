@@ -1,4 +1,4 @@
-test_that("a subject predicted alone gets its fitted value, whatever the terms took from the sample", {
+test_that("a subject predicted alone gets its fitted value, whatever the terms", {
   terms <- c(
     "scale(W, scale = FALSE)", "I(2 * base::scale(W, TRUE, FALSE)) + I(age - mean(age))",
     "t(t(W) - colMeans(W))", "I(W[, 1:20] / sd(W)) + poly(log(age / max(age)), 2)",
