@@ -92,6 +92,14 @@ def package_remedy(name: str) -> str:
     )
 
 
+def clash_remedy(name: str, cause: str) -> str:
+    """For a package that R loads by itself, but not beside the libraries that Python has loaded."""
+    return (
+        f"The R package {name} loads in R, but not inside this Python: {' '.join(cause.split())}. "
+        "Use a Python and an R from one source, such as the conda environment of environment.yml."
+    )
+
+
 def _holds(condition: str) -> bool:
     return ask_r(f"cat('', unname({condition}), sep = '\\n')") == "TRUE"
 

@@ -42,7 +42,10 @@ GUARD = """function(f, arguments) {
   )
   list(value, unique(notes), failure)
 }"""
-LOADS = "function(name) suppressMessages(suppressWarnings(requireNamespace(name, quietly = TRUE)))"
+# Why a package does not load, or "" if it does.
+LOAD = """function(name) {
+  tryCatch({suppressMessages(suppressWarnings(loadNamespace(name))); ""}, error = conditionMessage)
+}"""
 _LIBRARY_PATH = "LD_LIBRARY_PATH"
 _TURN = threading.RLock()
 _Arguments = ParamSpec("_Arguments")
@@ -97,8 +100,13 @@ def _function(code: str) -> Any:
 
 def call(package: str, code: str, *arguments: Any) -> Any:
     """Call the R function that `code` defines. R's warnings and messages become FitWarnings."""
-    if not _function(LOADS)(package)[0]:
-        raise ImportError(installation.package_remedy(package))
+    if cause := _function(LOAD)(package)[0]:
+        alone = installation.package_version(package)
+        raise ImportError(
+            installation.clash_remedy(package, cause)
+            if alone
+            else installation.package_remedy(package)
+        )
     packed = interface().ListSexpVector([to_r(argument) for argument in arguments])
     value, notes, failure = _function(GUARD)(_function(code), packed)
     for note in notes:

@@ -10,9 +10,9 @@ from pyfme.data.curve_set import SOLE
 from pyfme.data.study import Study
 from pyfme.estimators.base import fit_clone
 from pyfme.estimators.storage import to_bytes
-from pyfme.inference import facts
-from pyfme.inference.summary import SEPARATION
 from pyfme.messages import Diagnostic
+from pyfme.summary import facts
+from pyfme.summary.building import SEPARATION
 from rbridge._for_r import inputs
 from rbridge._for_r.curves import Parts, axis_of
 from rbridge._for_r.predicting import kind_of, of_answered, predicted
