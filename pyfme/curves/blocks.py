@@ -18,6 +18,14 @@ def is_dask(values: Any) -> bool:
     return type(values).__module__.startswith("dask.array")
 
 
+def unmasked(values: Any) -> Any:
+    """A Dask array with NaN for what its chunks mask, since `np.asarray` drops a mask."""
+    from dask.array import ma, utils
+
+    masked = np.ma.isMA(utils.meta_from_array(values))
+    return ma.filled(values.astype(float), np.nan) if masked else values
+
+
 def map_blocks(
     function: Callable[..., Result],
     values: Any,

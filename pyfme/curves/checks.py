@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array, require_memory
-from pyfme.curves.blocks import is_dask
+from pyfme.curves.blocks import is_dask, unmasked
 from pyfme.curves.grid import TOLERANCE, Grid
 from pyfme.messages import Diagnostic, listed, note, refusal
 
@@ -14,6 +14,10 @@ from pyfme.messages import Diagnostic, listed, note, refusal
 COPY_LIMIT = 2**23
 TRANSPOSE = note(
     "transpose", "The curves seem to be in columns: transpose them, so that each row is one curve."
+)
+NO_CURVE_COVARIATE = (
+    "A model whose covariates are all single numbers has no curve covariate to correct. To regress "
+    "a curve on numbers alone, use spm1d in Python or refund::pffr in R."
 )
 
 
@@ -77,6 +81,8 @@ def checked_values(values: Any) -> Any:
         raise ValueError("The Dask array's shape is unknown. Call compute_chunk_sizes() on it.")
     elif values.dtype.kind not in "fiub":
         raise ValueError(f"The Dask array holds {values.dtype}. Convert it to real numbers.")
+    else:
+        values = unmasked(values)
     if values.ndim == 1:
         values = values[None, :]
     if values.ndim != 2:
@@ -96,7 +102,8 @@ def checked_values(values: Any) -> Any:
         raise refusal(
             "single_point",
             "Found {count} feature(s) (shape={shape}) while a minimum of 2 is "
-            "required: a curve has at least two points. Pass one curve a row.",
+            "required: a curve has at least two points. Pass one curve a row. "
+            + NO_CURVE_COVARIATE,
             count=values.shape[1],
             shape=values.shape,
         )

@@ -1,6 +1,8 @@
 """What a fit remembers of the shape of its data, and the check of new data against that."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -50,6 +52,12 @@ class Layout:
                 template = "This fit has the curves {curves}. Choose one with {option:curve}."
             raise refusal("which_curve", template, curves=Listing(self.curves))
         return curve
+
+    def named(self, W: Any) -> Any:
+        """A dict with the names of the fit's curves is those curves, even of a single subject."""
+        if self.several and isinstance(W, Mapping) and set(self.curves) <= set(W):
+            return CurveSet({name: W[name] for name in self.curves})
+        return W
 
     def placed(self, new: Curves | CurveSet, taker: str) -> dict[str, Curves]:
         """New curves on the grids of the fit. `taker` is the estimator's name."""

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array
-from pyfme.curves.checks import TRANSPOSE
+from pyfme.curves.checks import NO_CURVE_COVARIATE, TRANSPOSE
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import holds_row_numbers, index_labels
 from pyfme.messages import Diagnostic, Listing, note, refusal
@@ -77,6 +77,15 @@ def in_order_of(curves: Curves, parts: dict[str, Part]) -> list[Any]:
     Curves that share a label, such as a subject's days, all get that subject's one row.
     """
     own = Part.of(curves)
+    response = parts.get("response")
+    if len(curves) == 1 and response is not None and len(response.data) == curves.shape[1]:
+        raise refusal(
+            "no_curve_covariate",
+            "In place of the curves, the first argument has one number for each of the {count} "
+            "subjects. " + NO_CURVE_COVARIATE + " To regress numbers on curves, pass the curves "
+            "first.",
+            count=curves.shape[1],
+        )
     orders = {what: _order(own, part, "curves", what) for what, part in parts.items()}
     _check_agreement(own, parts, orders)
     return [part.take(orders[what]) for what, part in parts.items()]

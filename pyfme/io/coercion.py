@@ -12,13 +12,13 @@ from pyfme.curves.foreign import entries, register_converter
 from pyfme.curves.foreign import from_foreign as from_foreign
 from pyfme.io.objects.cycles import from_cycles as from_cycles
 from pyfme.io.objects.frames import from_wide_frame
-from pyfme.io.objects.labelled import from_polars, from_xarray
+from pyfme.io.objects.labelled import from_dask, from_polars, from_xarray
 from pyfme.io.objects.lists import from_items, from_pace
 from pyfme.io.objects.long import from_long as from_long
 from pyfme.io.objects.replicates import from_replicates as from_replicates
 from pyfme.io.objects.scikit_fda import from_scikit_fda
 
-for _converter in (from_scikit_fda, from_xarray, from_polars):
+for _converter in (from_scikit_fda, from_xarray, from_polars, from_dask):
     register_converter(_converter)
 
 

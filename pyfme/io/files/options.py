@@ -13,7 +13,11 @@ _COLUMN = "a column's name, its number counting from 1, or {name:False} if there
 
 @dataclass(frozen=True)
 class Options:
-    """See `read_curves`. The layout "scalars" reads every column as one value a subject."""
+    """See `read_curves`. The layout "scalars" reads every column as one value a subject.
+
+    `scalars` are columns, by name or number, that the caller knows to hold one value a subject.
+    Those that the file lacks are ignored.
+    """
 
     layout: str | None = None
     subject: Any = None
@@ -31,6 +35,7 @@ class Options:
     replicate: Any = None
     missing: Any = None
     progress: bool = False
+    scalars: tuple[str | int, ...] = ()
 
     def __post_init__(self) -> None:
         self._need("layout", self.layout in (None, *LAYOUTS), "'rows', 'columns' or 'long'")
@@ -39,10 +44,13 @@ class Options:
         mark = self.separator
         single = mark is None or (isinstance(mark, str) and len(mark) == 1)
         self._need("separator", single, "one character, such as ';'")
-        for option in ("subject", "time", "replicate"):
+        for option in ("subject", "time"):
             column = getattr(self, option)
-            known = _counts(column) and (column is not True or option == "replicate")
-            self._need(option, known or isinstance(column, str), _COLUMN)
+            self._need(
+                option, isinstance(column, str) or (_counts(column) and column is not True), _COLUMN
+            )
+        known = all(isinstance(each, str) or _counts(each) for each in self.replicate_columns)
+        self._need("replicate", known, _COLUMN)
         row = "the number of the header's row, counting from 1, or {name:False} if there is none"
         self._need("header", _counts(self.header), row)
         plain = all(isinstance(code, str | Real) and code is not True for code in self.codes)
@@ -55,6 +63,14 @@ class Options:
             return []
         several = hasattr(self.missing, "__iter__") and not isinstance(self.missing, str)
         return list(self.missing) if several else [self.missing]
+
+    @property
+    def replicate_columns(self) -> list[Any]:
+        """The columns that `replicate` names, which may be none, one or several."""
+        if self.replicate is None or isinstance(self.replicate, bool):
+            return []
+        several = isinstance(self.replicate, list | tuple)
+        return list(self.replicate) if several else [self.replicate]
 
     def _need(self, option: str, holds: bool, what: str) -> None:
         if not holds:

@@ -12,7 +12,7 @@ from pyfme.io.files.contents import Contents, in_file, told
 from pyfme.io.files.description import describe
 from pyfme.io.files.folders import read_folder
 from pyfme.io.files.formats.compression import unpacked_name
-from pyfme.io.files.formats.detection import load, table_of
+from pyfme.io.files.formats.detection import load
 from pyfme.io.files.layouts.detection import find_layout
 from pyfme.io.files.layouts.long import read_long
 from pyfme.io.files.layouts.measurements import as_contents
@@ -20,7 +20,7 @@ from pyfme.io.files.layouts.recordings import is_recording, read_recording
 from pyfme.io.files.layouts.subjects import without_row_numbers
 from pyfme.io.files.layouts.wide import read_columns, read_rows
 from pyfme.io.files.options import Options
-from pyfme.io.files.tables.table import Table
+from pyfme.io.files.tables.table import Table, of_frame, with_index
 from pyfme.io.suspects import odd_rows
 from pyfme.messages import Diagnostic, Listing, announce, refusal
 
@@ -112,7 +112,8 @@ def read_file(path: str | os.PathLike[str], options: Options | None = None) -> C
 
 def read_frame(frame: pd.DataFrame, options: Options) -> Contents:
     """A table that is in memory already, read as a file would be."""
-    return _read_table(replace(table_of(frame), codes=tuple(options.codes)), "1", options, [])
+    table = replace(of_frame(with_index(frame)), codes=tuple(options.codes))
+    return _read_table(table, "1", options, [])
 
 
 def _read_table(whole: Table, name: str, options: Options, notes: list[Diagnostic]) -> Contents:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from pyfme.curves.container import Curves
 from pyfme.curves.foreign import holds_row_numbers, index_labels, is_default
-from pyfme.io.parsing.clocks import CALENDARS, DAYS
+from pyfme.io.parsing.calendars import CALENDARS
+from pyfme.io.parsing.clocks import DAYS
 from pyfme.io.parsing.headers import NameSequence, find_sequences, is_even
 from pyfme.io.parsing.names import names_subject, stands_out
 from pyfme.messages import Listing, refusal
@@ -81,6 +82,9 @@ def _refuse_text(frame: pd.DataFrame) -> None:
         if dtype.kind in "mM":
             template = "The column {column} holds dates or durations. " + _REMEDY
             raise refusal("column_of_dates", template, column=name)
+        if any(np.ndim(cell) for cell in column.iloc[:1]):
+            template = "The column {column} holds a curve in each cell. Pass frame[{column}] alone."
+            raise refusal("column_of_curves", template, column=name)
         text = column[[isinstance(cell, str | bytes) for cell in column]]
         if text.empty:
             continue

@@ -1,13 +1,14 @@
-"""The objects of xarray and polars, as pandas' own. Neither package is imported."""
+"""The objects of xarray, polars and Dask, as pandas' own. None of them is imported for this."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from pyfme.curves.blocks import is_dask
+from pyfme._common import require_memory
+from pyfme.curves.blocks import is_dask, unmasked
 from pyfme.curves.container import Curves
-from pyfme.curves.foreign import index_labels
+from pyfme.curves.foreign import holds_row_numbers, index_labels
 from pyfme.io.objects.frames import from_wide_frame
 from pyfme.io.parsing.names import may_name_time, names_occasion, names_subject
 from pyfme.messages import listed
@@ -15,6 +16,20 @@ from pyfme.messages import listed
 
 def _kind(data: Any, package: str) -> str | None:
     return type(data).__name__ if type(data).__module__.partition(".")[0] == package else None
+
+
+def from_dask(data: Any) -> Any:
+    """An array stays where it is. A frame is loaded, since its header and index are needed."""
+    if is_dask(data):
+        return unmasked(data)
+    if (_kind(data, "dask") or _kind(data, "dask_expr")) not in ("DataFrame", "Series"):
+        return None
+    remedy = "Pass Curves(frame.to_dask_array(lengths=True), grid), which is read in blocks."
+    require_memory(2.0 * data.size.compute(), "Loading this Dask frame", remedy)
+    loaded = data.compute()
+    # Each partition that was read from a file numbers its rows from 0.
+    restarts = holds_row_numbers(loaded.index) and not data.known_divisions
+    return loaded.reset_index(drop=True) if restarts and loaded.index.has_duplicates else loaded
 
 
 def from_polars(data: Any) -> pd.Series | pd.DataFrame | None:

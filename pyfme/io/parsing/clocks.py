@@ -1,4 +1,4 @@
-"""Times of day, timestamps and the names of months and weekdays, as positions on a grid."""
+"""Times of day and timestamps, as positions on a grid."""
 
 import re
 from collections.abc import Sequence
@@ -10,15 +10,10 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array
+from pyfme.io.parsing.calendars import with_numbered_month
 
 DAY = 24.0
 HOURS, DAYS = "hours", "days since the first"
-# Written out, because the standard library's follow the machine's language.
-CALENDARS = {
-    "month": "january february march april may june july august september october november "
-    "december",
-    "weekday": "monday tuesday wednesday thursday friday saturday sunday",
-}
 # R's make.names writes a dot for every sign, and Stata and SAS an underscore.
 _DATE = r"(\d{4}|\d\d?)[-/._](\d\d?)[-/._](\d{4}|\d\d?)"
 _CLOCK = r"(\d{1,3})(?(2)[:._]|[:h])(\d\d)(?:[:._](\d\d(?:[.,]\d+)?))?"
@@ -33,19 +28,22 @@ _DURATION = re.compile(r"(\d+) days?,? (.*)")
 
 def stamp_stem(text: str) -> str | None:
     """The text before a date or a time of day; None if there is neither."""
-    match = _STAMP.fullmatch(_DURATION.sub(r"\2", text))
+    match = _STAMP.fullmatch(_DURATION.sub(r"\2", with_numbered_month(text)))
     return match[1] if match and (match[2] or match[5]) else None
 
 
-def stamps(texts: Sequence[str]) -> tuple[Array, Array] | None:
-    """The day's number and the hour of each text, NaN for what it lacks; None if one is no time."""
+def stamps(texts: Sequence[str], beside_clock: bool = False) -> tuple[Array, Array] | None:
+    """The day's number and the hour of each text, NaN for what it lacks; None if one is no time.
+
+    `beside_clock` says that these are dates whose times of day stand in another column.
+    """
     if len(texts) > 100 and re.match(r"\d{4}-\d\d-\d\d[ T]\d\d:", texts[0]):
         with suppress(ValueError, TypeError, AttributeError), catch_warnings(action="ignore"):
             return of_moments(pd.to_datetime(list(texts), format="ISO8601"))
     hours, dates = np.full(len(texts), np.nan), []
     for place, text in enumerate(texts):
         whole_days = _DURATION.fullmatch(text)
-        text = whole_days[2] if whole_days else text
+        text = whole_days[2] if whole_days else with_numbered_month(text)
         # 08.15.00 is a time of day, where 08.12.24 is a date.
         text = re.sub(r"^(\D*\d\d)[._](\d\d)[._]00$", r"\1:\2", text)
         if (match := _STAMP.fullmatch(text)) is None or not (match[2] or match[5]):
@@ -61,7 +59,7 @@ def stamps(texts: Sequence[str]) -> tuple[Array, Array] | None:
             hours[place] += DAY * int(whole_days[1]) if whole_days else 0
     if all(each is None for each in dates):
         return np.full(len(texts), np.nan), hours
-    days = None if None in dates else _day_numbers(dates, timed=not np.isnan(hours).all())
+    days = None if None in dates else _day_numbers(dates, not np.isnan(hours).all(), beside_clock)
     return None if days is None else (days, hours)
 
 
@@ -74,7 +72,7 @@ def of_moments(moments: pd.DatetimeIndex) -> tuple[Array, Array]:
     return since.days.to_numpy(dtype=float), hours.to_numpy()
 
 
-def _day_numbers(dates: list, timed: bool) -> Array | None:
+def _day_numbers(dates: list, timed: bool, beside_clock: bool) -> Array | None:
     """3/4/2024 has two readings. Recordings by the hour run on from day to day; dates need not."""
     distinct, readings = list(dict.fromkeys(dates)), []
     for order in [(0, 1, 2)] if len(dates[0][0]) == 4 else [(2, 1, 0), (2, 0, 1)]:
@@ -85,10 +83,14 @@ def _day_numbers(dates: list, timed: bool) -> Array | None:
         except ValueError:
             continue
         readings.append(np.array([days[each] for each in dates], dtype=float))
-    readings.sort(key=lambda days: np.sum(np.diff(np.unique(days)) > 1))
+    readings.sort(key=_gaps)
     if len(readings) == 2 and not timed and np.ptp(readings[0] - readings[1]) > 0:
-        return None
+        return readings[0] if beside_clock and _gaps(readings[0]) < _gaps(readings[1]) else None
     return readings[0] if readings else None
+
+
+def _gaps(days: Array) -> int:
+    return int(np.sum(np.diff(np.unique(days)) > 1))
 
 
 def positions(texts: Sequence[str]) -> tuple[Array, str] | None:
@@ -135,23 +137,3 @@ def from_digits(points: Array) -> Array | None:
 def _evenness(points: Array) -> float:
     steps = np.diff(points)
     return float(np.isclose(steps, np.median(steps)).mean())
-
-
-def calendar_name(text: str) -> tuple[str, str, int] | None:
-    """For "temp_Feb": the stem, which calendar, and 2."""
-    if match := re.fullmatch(r"(.*[\W_]|)([a-z]{3,9})\.?", text, re.IGNORECASE):
-        for kind, names in CALENDARS.items():
-            for number, name in enumerate(names.split(), 1):
-                if name.startswith(match[2].lower()):
-                    return match[1], kind, number
-    return None
-
-
-def calendar_positions(numbers: Array, kind: str) -> Array | None:
-    """Counted on past the year's or week's end; None unless they follow one another."""
-    length = len(CALENDARS[kind].split())
-    # May and June may be two children.
-    if len(numbers) < 3 or np.any(np.diff(numbers) % length != 1):
-        whole = sorted(numbers) == list(range(1, length + 1))
-        return numbers if whole else None
-    return numbers[0] + np.arange(len(numbers))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.io.parsing import clocks
+from pyfme.io.parsing import calendars, clocks
 from pyfme.io.parsing.names import words
 
 _NUMBERED = re.compile(r"(\D*?)([-+]?(?:\d+(?:[.,]\d+)?|(?<![\w.])\.\d+)(?:[eE][-+]?\d+)?)(.*)")
@@ -41,8 +41,7 @@ class NameSequence:
         """Whether the names only count the columns, as V1, V2, … and X1, X2, … do."""
         if self.unit or not self.stem:
             return False
-        from_start = self.consecutive and self.points.min() in (0, 1)
-        return from_start or bool(_COUNTER.fullmatch(words(self.stem)))
+        return is_count(self.points) or bool(_COUNTER.fullmatch(words(self.stem)))
 
     @property
     def plain(self) -> bool:
@@ -53,11 +52,12 @@ class NameSequence:
 def find_sequences(names: Sequence[Any], decimal: str = ".") -> list[NameSequence]:
     """The names that hold a number, grouped by the text around it; the longest sequence first."""
     groups: dict[tuple[str, str, str], dict[int, str]] = {}
+    sequences = [NameSequence(*dated) for dated in calendars.dated_names(names)]
+    dated = {column for sequence in sequences for column in sequence.columns}
     for column, name in enumerate(names):
-        if (parts := _split(name)) is not None:
+        if column not in dated and (parts := _split(name)) is not None:
             kind, stem, number, unit = parts
             groups.setdefault((kind, stem, unit), {})[column] = number
-    sequences = []
     for (kind, stem, unit), numbers in groups.items():
         if (found := _positions(kind, list(numbers.values()), unit, decimal)) is not None:
             points, unit = found
@@ -74,7 +74,7 @@ def _positions(kind: str, texts: list[str], unit: str, decimal: str) -> tuple[Ar
         return clocks.positions(texts)
     points = _points(texts, decimal)
     if points is not None and kind == "calendar":
-        points = clocks.calendar_positions(points, unit)
+        points = calendars.calendar_positions(points, unit)
     elif (
         points is not None
         and unit in ("", "h")
@@ -106,7 +106,7 @@ def _split(name: Any) -> tuple[str, str, str, str] | None:
     text = re.sub(r"^(X-?[\d.]+e)\.(?=\d+$)", r"\1-", text)
     text = re.sub(r"^(X-?[\d.]*\d)\.+$", r"\1%", text)
     if (match := _NUMBERED.fullmatch(text)) is None:
-        named = clocks.calendar_name(text)
+        named = calendars.calendar_name(text)
         return None if named is None else ("calendar", named[0], str(named[2]), named[1])
     stem, number, unit = match.groups()
     unit = unit.strip(" ._()[]")
@@ -119,6 +119,12 @@ def _points(numbers: list[str], decimal: str) -> Array | None:
     foreign = [number for number in numbers if ("," if decimal == "." else ".") in number]
     grouped = bool(foreign) and all(map(GROUPED.fullmatch, foreign))
     return None if grouped and (decimal == "." or not is_monotone(points)) else points
+
+
+def is_count(points: Array) -> bool:
+    """Whether these are 0, 1, 2, … or 1, 2, 3, …, in any order."""
+    first = points.min()
+    return first in (0, 1) and np.array_equal(np.sort(points), first + np.arange(len(points)))
 
 
 def is_monotone(points: Array) -> bool:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyfme._common import Array
+
 _SUBJECTS = (
     "subject|subj|participant|patient|proband|sample|person|individual|child|animal|specimen|curve"
     "|respondent|volunteer"
@@ -85,3 +87,34 @@ def stands_out(column: pd.Series, beside: pd.Series) -> bool:
         return False
     beside = beside.dropna().astype(float)
     return bool((beside % 1 != 0).mean() > 0.5 or column.min() > 10 * beside.abs().max() > 10)
+
+
+def combined_codes(keys: list[Any]) -> Array:
+    """A number from 0 for each combination of these arrays' entries, in order of appearance."""
+    rows = np.zeros(len(keys[0]), dtype=np.int64)
+    for key in keys:
+        codes, levels = pd.factorize(key, use_na_sentinel=False)
+        rows = pd.factorize(rows * len(levels) + codes)[0]
+    return rows
+
+
+def telling_apart(candidates: pd.DataFrame, keys: list[Any]) -> list[Any]:
+    """The fewest of these columns that make every row differ, beside `keys`; or none.
+
+    These are the conditions of an experiment, so each must have few levels.
+    """
+    rows = combined_codes(keys)
+    most = np.bincount(rows).max()
+    levels = {
+        name: pd.factorize(cells, use_na_sentinel=False)[0] for name, cells in candidates.items()
+    }
+    left = {name: codes for name, codes in levels.items() if codes.max() < 2 * most}
+    chosen = []
+    while rows.max() + 1 < len(rows):
+        split = {name: pd.factorize(rows * 2 * most + codes)[0] for name, codes in left.items()}
+        best = max(split, key=lambda name: split[name].max(), default=None)
+        if best is None or split[best].max() == rows.max():
+            return []
+        rows = split[best]
+        chosen.append(best)
+    return [name for name in candidates if name in chosen]

@@ -52,7 +52,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, Diagnostic]:
             "or xlsx, or name its encoding with {option:encoding}.",
             line=text.count("\n", 0, text.index("\0")) + 1,
         )
-    return text.lstrip("\ufeff"), description
+    return text.lstrip("\ufeff").removesuffix("\x1a"), description
 
 
 def encoding_of(stream: IO[bytes], encoding: str | None) -> tuple[str, Diagnostic]:

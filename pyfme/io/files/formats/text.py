@@ -15,7 +15,7 @@ from pyfme.io.files.formats.separators import split_rows
 from pyfme.io.files.options import Options
 from pyfme.io.files.tables.cells import MISSING, is_text, number
 from pyfme.io.files.tables.finding import find_table
-from pyfme.io.files.tables.table import Table, of_frame
+from pyfme.io.files.tables.table import Table, as_cell, of_frame
 from pyfme.io.parsing.names import names_subject
 from pyfme.messages import Diagnostic
 
@@ -131,6 +131,10 @@ def _body(source: Any, sample: Table) -> Table | None:
         sample, columns=[whole.columns[i] for i in places], row_numbers=whole.row_numbers
     )
     table = table.take(~empty) if empty.any() else table
+    last = [as_cell(column[-1]) for column in table.columns]
+    if empty.any() and 2 * sum(map(bool, last)) <= table.width:
+        # This may be a note below the table.
+        return None
     return table if _starts_alike(table, sample) and not _repeats_header(table) else None
 
 

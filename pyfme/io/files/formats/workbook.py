@@ -1,6 +1,7 @@
 """One sheet of an xlsx workbook, as rows of cells."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -57,15 +58,48 @@ def _read(content: bytes, wanted: str | int | None) -> tuple[list[Row], str]:
     with closing(load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
         sheet = _choose(book.worksheets, wanted)
         rows = list(_rows(sheet))
-    if any("" in cells for _, cells in rows):
-        # A formula that was never calculated looks empty, and must not pass for a missing value.
+    has_formulas, has_placeholders = _formulas_in(content)
+    if has_formulas:
         with closing(load_workbook(io.BytesIO(content), read_only=True)) as book:
-            formulas = dict(_rows(book[sheet.title]))
-        for line, cells in rows:
-            for column, cell in enumerate(cells):
-                if cell == "" and line in formulas:
-                    cells[column] = formulas[line][column]
+            stored, lacking = dict(rows), ("", "0") if has_placeholders else ("",)
+            written = _rows(book[sheet.title])
+            rows = [_filled(line, cells, stored.get(line), lacking) for line, cells in written]
     return rows, f"The table is on the sheet {sheet.title!r}."
+
+
+def _formulas_in(content: bytes) -> tuple[bool, bool]:
+    """Whether there are formulas, and whether their results may be zeros that await calculation."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+
+        def found(pattern: bytes, within: str) -> bool:
+            parts = (archive.read(name) for name in archive.namelist() if within in name)
+            return any(re.search(pattern, part) for part in parts)
+
+        return found(rb"[<:]f[ />]", "sheet"), found(rb'fullCalcOnLoad="(1|true)"', "workbook")
+
+
+def _filled(line: int, written: list[str], stored: list[str] | None, lacking: tuple) -> Row:
+    """A formula without a result stands in its cell, so that it cannot pass for a missing value.
+
+    Among data it is reported if its column is used. In a header or a label it would change how the
+    table is understood, so there it is refused at once.
+    """
+    stored = stored or [""] * len(written)
+    cells = [
+        own if own.startswith("=") and result in lacking else result
+        for own, result in zip(written, stored, strict=True)
+    ]
+    filled = [place for place, cell in enumerate(cells) if cell]
+    open_ = [place for place in filled if cells[place] != stored[place]]
+    if open_ and (open_[0] == filled[0] or 2 * len(open_) > len(filled)):
+        raise refusal(
+            "formulas_not_calculated",
+            "The formula in row {line}, column {column} has no stored result. Open the workbook in "
+            "a spreadsheet and save it.",
+            line=line,
+            column=open_[0] + 1,
+        )
+    return line, cells
 
 
 def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
@@ -111,4 +145,5 @@ def _text(cell: Any) -> str:
         # A percent sign in quotes is decoration, and does not scale the number.
         scaled = "%" in "".join(cell.number_format.replace("\\%", "").split('"')[::2])
         return Percentage(value) if scaled else Stored(value)
-    return str(value).strip()
+    # An array formula is an object.
+    return str(getattr(value, "text", None) or value).strip()

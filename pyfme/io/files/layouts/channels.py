@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pyfme.io.files.layouts.bystanders import run_conditions
 from pyfme.io.files.tables.table import Table
 from pyfme.io.parsing.names import channel_word, names_occasion, words
 from pyfme.messages import Listing, refusal
@@ -16,6 +17,10 @@ def are_channels(table: Table, columns: list[int]) -> bool:
     """Whether the columns are one subject's channels, rather than one channel's subjects."""
     columns = measured_columns(table, columns)
     tops = [table.name(i) if table.levels is None else table.levels[i][0] for i in columns]
+    logged = run_conditions(tops)[0]
+    if all(re.fullmatch(r"[A-P]\d\d?", name) for name in tops[logged:]):
+        # These are the wells of a plate.
+        return False
     kinds = {channel_word(name) for name in tops}
     if kinds <= {None}:
         return False

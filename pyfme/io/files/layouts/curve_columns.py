@@ -96,6 +96,11 @@ def _refuse_strays(
         for place, end in ((first - 1, sequence.points[:2]), (last + 1, sequence.points[:-3:-1])):
             if 0 <= place < len(names) and (place in kin or _is_slip(names[place], end, sequence)):
                 strays.append(place)
+    if formulas := [place for place, name in enumerate(names) if name.startswith("=")]:
+        raise ValueError(
+            f"The header of column {table.column_numbers[free[formulas[0]]]} is a formula with no "
+            "stored result. Open the workbook in a spreadsheet and save it."
+        )
     if strays:
         raise refusal(
             "stray_header",

@@ -8,7 +8,8 @@ from pyfme.io.files.layouts.times import stamp_columns, time_columns
 from pyfme.io.files.options import Options
 from pyfme.io.files.tables.cells import is_number, is_text
 from pyfme.io.files.tables.table import Table
-from pyfme.io.parsing.clocks import CALENDARS, DAYS
+from pyfme.io.parsing.calendars import CALENDARS, DAY_OF_YEAR
+from pyfme.io.parsing.clocks import DAYS
 from pyfme.io.parsing.headers import NameSequence, find_sequences, is_even, is_monotone
 from pyfme.io.parsing.names import may_name_time, names_subject, names_time, stands_out
 from pyfme.messages import Listing, refusal
@@ -63,7 +64,9 @@ def _has_times_down(table: Table, sequence: NameSequence | None) -> bool:
     )
     # So may dates and months, beside a column of times.
     across = across and not (
-        names_time(names[0]) and sequence is not None and sequence.unit in (DAYS, *CALENDARS)
+        names_time(names[0])
+        and sequence is not None
+        and sequence.unit in (DAYS, DAY_OF_YEAR, *CALENDARS)
     )
     surely_across = surely_across and across
     subjects_across = sequence is not None and not across and _are_subjects(sequence)
@@ -166,7 +169,11 @@ def _without_header(table: Table, options: Options) -> str:
     if table.width <= 2:
         return "scalars"
     unnamed = options.subject is None and not is_text(first[0]) and len(first) > 3
-    if unnamed and (sequence_down(table, 0) or first_stands_out(table)):
+    if (
+        unnamed
+        and 0 not in table.find_present(options.scalars)
+        and (sequence_down(table, 0) or first_stands_out(table))
+    ):
         raise refusal(
             "first_column_unclear",
             "The first column ({cells}, …) has no header, and is unlike the others. Pass "

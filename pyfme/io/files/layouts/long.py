@@ -1,5 +1,6 @@
 """Tables with one measurement a row."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,20 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.io.files.contents import Contents, told
 from pyfme.io.files.layouts.measurements import Measurements, as_contents, read_values
+from pyfme.io.files.layouts.repeats import ways_on
 from pyfme.io.files.layouts.subjects import refuse_summaries, scalar_columns, subject_labels
 from pyfme.io.files.layouts.times import read_times, stamp_columns
 from pyfme.io.files.options import Options
 from pyfme.io.files.tables.table import Table
-from pyfme.io.parsing.names import may_name_time, names_occasion, names_subject, names_time
-from pyfme.messages import Listing, refusal
+from pyfme.io.parsing.names import (
+    combined_codes,
+    may_name_time,
+    names_occasion,
+    names_subject,
+    names_time,
+    telling_apart,
+)
+from pyfme.messages import Listing, diagnostic_of, refusal
 
 
 def read_long(table: Table, options: Options) -> Contents:
@@ -25,10 +34,11 @@ def read_long(table: Table, options: Options) -> Contents:
     merged, labels = pd.factorize(np.array(labels, dtype=object))
     rows = merged[places]
     varying = _varying(table, [column for column in range(table.width) if column != subject], rows)
-    occasion = None
-    if options.replicate not in (None, False, True) or type(options.replicate) is int:
-        occasion = table.find(options.replicate, "replicate")
-    maybe = [column for column in varying if may_name_time(names[column]) and column != occasion]
+    varying = [column for column in varying if column not in table.find_present(options.scalars)]
+    occasions = table.find_all(options.replicate_columns, "replicate")
+    maybe = [
+        column for column in varying if may_name_time(names[column]) and column not in occasions
+    ]
     times = (
         [column for column in varying if names_time(names[column])]
         or [column for column in stamp_columns(table, clock=True) if column in varying]
@@ -37,11 +47,12 @@ def read_long(table: Table, options: Options) -> Contents:
     )
     time = _column(table, options.time, "time", times)
     free = [column for column in varying if column != time]
-    if occasion is None and len(free) > 1:
-        occasion = next((column for column in free if names_occasion(names[column])), None)
-    occasions = None if occasion is None else table.distinct(occasion)[0]
-    if occasions is not None and occasion != time:
-        free = _varying(table, free, pd.factorize(rows * (occasions.max() + 1) + occasions)[0])
+    if not occasions and len(free) > 1:
+        occasions = [column for column in free if names_occasion(names[column])][:1]
+    if occasions and occasions != [time]:
+        free = _varying(table, free, combined_codes([rows, _codes(table, occasions)]))
+    if len(free) > 1:
+        free = [column for column in free if np.isfinite(table.floats(column)).any()] or free
     value = _column(table, options.value, "value", free)
     if len({subject, time, value}) < 3:
         template = "{option:subject}, {option:time} and {option:value} must be different columns."
@@ -61,12 +72,32 @@ def read_long(table: Table, options: Options) -> Contents:
         values,
         names[value] if table.names else None,
         names[time] if table.names else None,
-        None if occasion is None else names[occasion],
-        occasions,
+        tuple(names[column] for column in occasions),
+        _codes(table, occasions) if occasions else None,
     )
     others = [column for column in range(table.width) if column not in (subject, time, value)]
     scalars, faults = scalar_columns(table, others, found.labels, rows, options)
-    return as_contents(found, Contents(None, scalars, faults, notes, names[subject]), options)
+    beside = Contents(None, scalars, faults, notes, names[subject])
+    try:
+        return as_contents(found, beside, options)
+    except ValueError as error:
+        if diagnostic_of(error).code != "repeated_time":
+            raise
+        keys = [rows, found.times.moments, *(table.distinct(column)[0] for column in occasions)]
+        cells = pd.DataFrame({column: table.distinct(column)[0] for column in others})
+        if not (conditions := telling_apart(cells, keys)):
+            raise
+    occasions += conditions
+    named = tuple(names[column] for column in occasions)
+    if options.replicate_columns and options.repeated != "rows":
+        # Conditions that the user did not name must not be pooled as replicates unasked.
+        raise ValueError(ways_on(found.labels, named, "error"))
+    found = replace(found, occasion_names=named, occasions=_codes(table, occasions))
+    return as_contents(found, beside, options)
+
+
+def _codes(table: Table, columns: list[int]) -> Array:
+    return combined_codes([table.distinct(column)[0] for column in columns])
 
 
 def _varying(table: Table, columns: list[int], rows: Array) -> list[int]:

@@ -18,6 +18,7 @@ from pyfme.io.files.layouts.times import Times
 from pyfme.io.files.options import Options
 from pyfme.io.files.tables.table import Table
 from pyfme.io.parsing.clocks import DAY
+from pyfme.io.parsing.names import combined_codes
 from pyfme.io.parsing.timeline import timeline
 from pyfme.messages import Diagnostic, Listing, refusal, warning
 
@@ -26,7 +27,10 @@ _OUT_OF_RANGE = re.compile(r"low?|hi(gh)?", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Measurements:
-    """`subjects` are places in `labels`. `occasions` number the days or trials of `occasion`."""
+    """`subjects` are places in `labels`.
+
+    `occasions` number the days, trials or conditions, which the columns `occasion_names` give.
+    """
 
     labels: list[Any]
     subjects: Array
@@ -34,7 +38,7 @@ class Measurements:
     values: Array
     name: str | None
     grid_name: str | None
-    occasion: str | None = None
+    occasion_names: tuple[str, ...] = ()
     occasions: Array | None = None
 
 
@@ -90,7 +94,9 @@ def as_contents(found: Measurements, beside: Contents, options: Options) -> Cont
         columns, varying = per_subject(beside.columns, rows)
         faults = faults | varying
     columns = columns.set_axis(subject_index(owners, len(owners)))
-    return settle(Contents(curves, columns, faults, notes, beside.subject), options, found.occasion)
+    return settle(
+        Contents(curves, columns, faults, notes, beside.subject), options, found.occasion_names
+    )
 
 
 def _curves_of(
@@ -103,28 +109,23 @@ def _curves_of(
     if times.dated and times.days is not None and np.isfinite(times.points).all():
         hours = pd.Series(DAY * times.days + times.points).groupby(found.subjects)
         long = (hours.max() - hours.min()).median() > DAY
-        if found.occasion == times.dated or (
-            found.occasion is None and (long or options.replicate)
+        if found.occasion_names == (times.dated,) or (
+            not found.occasion_names and (long or options.replicate)
         ):
             if long and not apart and options.repeated == "error":
-                notes.append(ways_on(found.labels, times.dated, "warning"))
+                notes.append(ways_on(found.labels, [times.dated], "warning"))
             elif long or options.replicate:
                 days = pd.factorize(times.days)[0]
                 by_hour = replace(times, days=times.days * np.nan)
-                found = replace(found, times=by_hour, occasion=times.dated, occasions=days)
+                found = replace(found, times=by_hour, occasion_names=(times.dated,), occasions=days)
     if found.occasions is None or not (options.replicate or _times_repeat(found)):
         return found, found.subjects
     if apart:
-        return found, pd.factorize(found.subjects * (found.occasions.max() + 1) + found.occasions)[
-            0
-        ]
+        return found, combined_codes([found.subjects, found.occasions])
     if options.repeated == "error":
-        raise ValueError(ways_on(found.labels, found.occasion, "error"))
+        raise ValueError(ways_on(found.labels, found.occasion_names, "error"))
     return found, found.subjects
 
 
 def _times_repeat(found: Measurements) -> bool:
-    times = np.nan_to_num(found.times.points)
-    if found.times.days is not None:
-        times = times + DAY * np.nan_to_num(found.times.days)
-    return pd.MultiIndex.from_arrays([found.subjects, times]).has_duplicates
+    return combined_codes([found.subjects, found.times.moments]).max() + 1 < len(found.subjects)

@@ -14,7 +14,7 @@ from pyfme.io.files.layouts.times import Times, read_times, stamp_columns, time_
 from pyfme.io.files.options import Options
 from pyfme.io.files.tables.cells import is_missing
 from pyfme.io.files.tables.table import Table
-from pyfme.io.parsing.names import may_name_time, names_subject, words
+from pyfme.io.parsing.names import combined_codes, may_name_time, names_subject, words
 from pyfme.messages import Diagnostic, refusal
 
 
@@ -82,9 +82,9 @@ def read_recording(
         (table.names and table.name(value).rpartition(":")[2]) or None,
         None if time is None or table.names is None else table.name(time),
     )
-    if options.replicate in (table.names or []):
-        rows = table.distinct(table.find(options.replicate, "replicate"))[0]
-        found = replace(found, occasion=options.replicate, occasions=rows)
+    if named := [name for name in options.replicate_columns if name in (table.names or [])]:
+        keys = [table.distinct(column)[0] for column in table.find_all(named, "replicate")]
+        found = replace(found, occasion_names=tuple(named), occasions=combined_codes(keys))
     return found, notes
 
 

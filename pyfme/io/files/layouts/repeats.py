@@ -1,6 +1,7 @@
 """Several curves of one subject: replicates, rows of their own, or one that stands for all."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,29 +11,29 @@ from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.io.files.contents import Contents, subject_index, told
 from pyfme.io.files.options import Options
-from pyfme.io.parsing.names import names_occasion
+from pyfme.io.parsing.names import names_occasion, telling_apart
 from pyfme.messages import Diagnostic, Listing, refusal, warning
 
 _NUMBERED_LABEL = re.compile(r"(.+?)[ ._-]+([^\W\d_]+)[ _-]?\d+(\.\w+)?")
 
 
-def ways_on(subjects: list, occasion: str | None, level: str) -> Diagnostic:
-    """`occasion` names the column that tells a subject's curves apart."""
-    cause = "" if occasion is None else ", one for each {occasion!r}"
+def ways_on(subjects: list, occasions: Sequence[str], level: str) -> Diagnostic:
+    """`occasions` name the columns that tell a subject's curves apart."""
     found = warning(
         "repeated_subjects",
-        "The subjects {subjects} have several curves" + cause + ", which are not independent. If "
-        "each subject has one response, pass {option:replicate={replicate!r}} to take them as "
+        "The subjects {subjects} have several curves{cause}, which are not independent. If each "
+        "subject has one response, pass {option:replicate={replicate!r}} to take them as "
         "replicates, or {option:repeated='mean'} to average them. If each curve has its own, pass "
         "{option:repeated='rows'}, and fit with the subjects as {option:groups}.",
         subjects=Listing(subjects),
-        occasion=occasion,
-        replicate=occasion or True,
+        occasion=occasions[0] if occasions else None,
+        cause=f", one for each {' and '.join(map(repr, occasions))}" if occasions else "",
+        replicate=occasions[0] if len(occasions) == 1 else True,
     )
     return replace(found, level=level)
 
 
-def settle(contents: Contents, options: Options, occasion: str | None) -> Contents:
+def settle(contents: Contents, options: Options, occasions: Sequence[str] | None) -> Contents:
     """What the options make of rows that share a label."""
     index = contents.columns.index
     chosen = bool(options.replicate) or options.repeated != "error"
@@ -44,7 +45,7 @@ def settle(contents: Contents, options: Options, occasion: str | None) -> Conten
     if index.is_unique and (split := _within_labels(list(index))) is not None:
         index, word = split
         if not chosen:
-            doubt = ways_on(list(index.unique()), word, "warning")
+            doubt = ways_on(list(index.unique()), [word], "warning")
             return replace(contents, notes=contents.notes + [doubt] * (options.replicate is None))
         contents = contents.labelled(index, contents.subject)
     if options.repeated == "rows" or (index.is_unique and not options.replicate):
@@ -54,9 +55,10 @@ def settle(contents: Contents, options: Options, occasion: str | None) -> Conten
     if contents.curves is None or options.replicate is False:
         return contents
     subjects = index[index.duplicated()].unique().tolist()
-    if occasion is not None:
-        raise ValueError(ways_on(subjects, occasion, "error"))
-    return replace(contents, notes=[*contents.notes, ways_on(subjects, None, "warning")])
+    if occasions:
+        raise ValueError(ways_on(subjects, occasions, "error"))
+    conditions = telling_apart(contents.columns, [index])
+    return replace(contents, notes=[*contents.notes, ways_on(subjects, conditions, "warning")])
 
 
 def _within_labels(labels: list) -> tuple[pd.Index, str] | None:

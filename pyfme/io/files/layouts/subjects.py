@@ -1,6 +1,7 @@
 """The column that names the subjects, and the columns that hold one value for each."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,21 +36,21 @@ def without_row_numbers(table: Table) -> Table:
     return without_row_numbers(table.without(0)) if counted or renumbered else table
 
 
-def occasion_column(table: Table, options: Options) -> int | None:
-    """The column that tells one subject's rows apart, such as day or trial."""
-    if not (options.replicate is None or isinstance(options.replicate, bool)):
-        return table.find(options.replicate, "replicate")
+def occasion_columns(table: Table, options: Options) -> list[int]:
+    """The columns that tell one subject's rows apart, such as day or trial."""
+    if options.replicate_columns:
+        return table.find_all(options.replicate_columns, "replicate")
     named = [column for column, name in enumerate(table.names or []) if names_occasion(name)]
-    return next((column for column in named if len(table.distinct(column)[1]) > 1), None)
+    return [column for column in named if len(table.distinct(column)[1]) > 1][:1]
 
 
-def _identifies(table: Table, column: int, occasion: int | None) -> bool:
+def _identifies(table: Table, column: int, occasions: Sequence[int]) -> bool:
     """Whether no two rows have the same entry, on the same occasion."""
-    keys = [table.distinct(each)[0] for each in (column, occasion) if each is not None]
-    return column != occasion and pd.MultiIndex.from_arrays(keys).is_unique
+    keys = [table.distinct(each)[0] for each in (column, *occasions)]
+    return column not in occasions and pd.MultiIndex.from_arrays(keys).is_unique
 
 
-def subject_column(table: Table, wanted: Any, occasion: int | None = None) -> int | None:
+def subject_column(table: Table, wanted: Any, occasions: Sequence[int] = ()) -> int | None:
     if wanted is False:
         return None
     if wanted is not None:
@@ -58,7 +59,7 @@ def subject_column(table: Table, wanted: Any, occasion: int | None = None) -> in
     if named:
         # Of "site id", "patient id" and "record id", the one that with the day tells rows apart.
         sizes = {column: len(table.distinct(column)[1]) for column in named}
-        enough = [column for column in named if _identifies(table, column, occasion)]
+        enough = [column for column in named if _identifies(table, column, occasions)]
         return min(enough, key=sizes.__getitem__) if enough else max(named, key=sizes.__getitem__)
     if table.width == 1:
         return None
@@ -72,14 +73,14 @@ def subject_column(table: Table, wanted: Any, occasion: int | None = None) -> in
     return 0 if mostly_text and len(table.distinct(0)[1]) > 0.8 * len(table) else None
 
 
-def likely_subjects(table: Table, columns: list[int], occasion: int | None) -> int | None:
+def likely_subjects(table: Table, columns: list[int], occasions: Sequence[int]) -> int | None:
     """The first of these columns whose entries look like identifiers, whatever its name."""
     for column in columns if len(table) >= FEWEST_IDENTIFIERS else ():
         values, name = table.floats(column), table.name(column)
         entries = pd.Series(table.texts(column) if np.isinf(values).all() else values)
         if words(name) in _RESPONSES or may_name_time(name) or not may_be_labels(entries):
             continue
-        if _identifies(table, column, occasion) and entries.nunique() > 2:
+        if _identifies(table, column, occasions) and entries.nunique() > 2:
             return column
     return None
 

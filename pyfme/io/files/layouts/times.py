@@ -25,6 +25,12 @@ class Times:
     # The name of the column that gave the dates.
     dated: str | None = None
 
+    @property
+    def moments(self) -> Array:
+        """One number for each, which is the same only for the same time."""
+        days = 0 if self.days is None else np.nan_to_num(self.days)
+        return np.nan_to_num(self.points) + clocks.DAY * days
+
 
 def time_columns(table: Table) -> list[int]:
     """The columns with names such as "time" and "frame"; "time 1" is a point or a subject."""
@@ -50,7 +56,7 @@ def read_times(table: Table, column: int) -> Times:
     if stamped := _stamps(table, column):
         days, hours = stamped
         dates = [] if np.isfinite(days).any() else stamp_columns(table, clock=False)
-        if len(dates) == 1 and (beside := _stamps(table, dates[0])):
+        if len(dates) == 1 and (beside := _stamps(table, dates[0], beside_clock=True)):
             days, column = beside[0], dates[0]
         return Times(hours, days, dated=table.name(column) if np.isfinite(days).any() else None)
     if not any(map(is_number, texts)) and (sequence := sole_sequence(texts, table.decimal)):
@@ -70,11 +76,11 @@ def read_times(table: Table, column: int) -> Times:
     return Times(points, None, unit, counts)
 
 
-def _stamps(table: Table, column: int) -> tuple[Array, Array] | None:
+def _stamps(table: Table, column: int, beside_clock: bool = False) -> tuple[Array, Array] | None:
     rows, texts = table.distinct(column)[0], table.spellings(column)
     if clocks.stamp_stem(texts[0]) is None and clocks.stamp_stem(texts[-1]) is None:
         return None
-    if (found := clocks.stamps(texts)) is not None:
+    if (found := clocks.stamps(texts, beside_clock)) is not None:
         return found[0][rows], found[1][rows]
     if odd := [place for place, text in enumerate(texts) if clocks.stamps([text]) is None]:
         raise ValueError(

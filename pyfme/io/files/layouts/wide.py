@@ -1,5 +1,6 @@
 """Tables with one subject a row or a column."""
 
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.io.files.contents import Contents, told
+from pyfme.io.files.layouts.bystanders import class_columns, run_conditions
 from pyfme.io.files.layouts.channels import choose_channel
 from pyfme.io.files.layouts.curve_columns import curve_columns, lost_points
 from pyfme.io.files.layouts.detection import first_stands_out, sequence_across, sequence_down
@@ -15,7 +17,7 @@ from pyfme.io.files.layouts.missing_codes import code_fault
 from pyfme.io.files.layouts.repeats import settle
 from pyfme.io.files.layouts.subjects import (
     likely_subjects,
-    occasion_column,
+    occasion_columns,
     refuse_summaries,
     scalar_columns,
     subject_column,
@@ -25,31 +27,42 @@ from pyfme.io.files.layouts.times import read_times, stamp_columns, time_columns
 from pyfme.io.files.options import Options
 from pyfme.io.files.tables.table import Table
 from pyfme.io.parsing.clocks import HOURS
-from pyfme.io.parsing.headers import sole_sequence
+from pyfme.io.parsing.headers import is_count, sole_sequence
 from pyfme.io.parsing.names import channel_word, may_name_time, names_subject
 from pyfme.io.parsing.timeline import timeline
 from pyfme.messages import Listing, note, refusal
 
 
 def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
-    occasion = occasion_column(table, options)
-    subject = subject_column(table, options.subject, occasion)
+    scalar = table.find_present(options.scalars)
+    occasions = occasion_columns(table, options)
+    subject = subject_column(table, options.subject, occasions)
+    subject = None if subject in scalar and table.names is None else subject
     guessing = with_curves and subject is None and options.subject is None
-    if (
-        guessing
-        and options.value is None
-        and sequence_across(table) is None
-        and first_stands_out(table)
-    ):
+    unplaced = options.value is None and sequence_across(table) is None and 0 not in scalar
+    if guessing and unplaced and first_stands_out(table):
         subject, guessing = 0, False
     if table.width > 1:
         refuse_summaries(table, subject or 0)
     rest = [column for column in range(table.width) if column != subject]
     notes = [told("Each row is one subject" + ("'s curve." if with_curves else "."))]
+    if with_curves and subject is not None and not table.is_parsed(subject):
+        logged, said = run_conditions(table.texts(subject))
+        table, notes = table.take(np.arange(logged, len(table))) if logged else table, notes + said
     if with_curves:
-        columns, sequence = curve_columns(table, [i for i in rest if i != occasion], options.value)
+        free = [column for column in rest if column not in (*occasions, *scalar)]
+        columns, sequence = curve_columns(table, free, options.value)
+        grid, unit = None, ""
+        if sequence is not None and not sequence.counts:
+            grid, unit = sequence.points, sequence.unit
+        if options.value is None and options.grid is None and (grid is None or is_count(grid)):
+            classes, said = class_columns(table, columns)
+            kept = ~np.isin(columns, classes)
+            columns, grid = list(compress(columns, kept)), None if grid is None else grid[kept]
+            notes, scalar = notes + said, scalar + classes
         rest = sorted(set(rest) - set(columns))
-        subject = likely_subjects(table, rest, occasion) if guessing else subject
+        if guessing:
+            subject = likely_subjects(table, [i for i in rest if i not in scalar], occasions)
     rows, names, labels = np.arange(len(table)), None, None
     if subject is not None:
         rows, names = subject_labels(table, subject)
@@ -57,9 +70,6 @@ def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
         notes.append(told(f"The subjects are named in {_column(table, subject)}."))
     curves = None
     if with_curves:
-        grid, unit = (
-            (None, "") if sequence is None or sequence.counts else (sequence.points, sequence.unit)
-        )
         curves = _curves(table, columns, grid, labels, unit or None, options)
         first = table.name(columns[0])
         if (
@@ -72,11 +82,12 @@ def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
         if unit == HOURS and options.grid is None:
             template = "Headers such as {first!r} are read as hours; {option:grid} gives others."
             notes.append(note("clock_headers", template, first=first))
-        notes += lost_points(table, columns, rest) if options.value is None else []
+        if options.value is None:
+            notes += lost_points(table, columns, [i for i in rest if i not in scalar])
     scalars, faults = scalar_columns(table, rest, names, rows, options)
     contents = Contents(curves, scalars, faults, notes)
     contents = contents.labelled(labels, None if subject is None else table.name(subject))
-    return settle(contents, options, None if occasion is None else table.name(occasion))
+    return settle(contents, options, [table.name(column) for column in occasions])
 
 
 def read_columns(table: Table, options: Options) -> Contents:
@@ -90,7 +101,8 @@ def read_columns(table: Table, options: Options) -> Contents:
     time = _time_column(table, options)
     clocks = {time, *time_columns(table), *stamp_columns(table, clock=False)}
     columns = [column for column in range(table.width) if column not in clocks]
-    notes = [told("Each column is one subject's curve.")]
+    logged, notes = run_conditions([table.name(column) for column in columns])
+    columns, notes = columns[logged:], [told("Each column is one subject's curve."), *notes]
     grid, grid_name = None, None
     if time is not None:
         times, corner = read_times(table, time), (table.names or [""] * table.width)[time]
@@ -111,7 +123,7 @@ def read_columns(table: Table, options: Options) -> Contents:
         labels = _labels_across(table, columns, [names[column] for column in columns])
     curves = _curves(table, columns, grid, labels, grid_name, options, True)
     contents = Contents(curves, pd.DataFrame(index=range(len(curves))), {}, notes)
-    return settle(contents.labelled(labels, None), options, None)
+    return settle(contents.labelled(labels, None), options, [])
 
 
 def _labels_across(table: Table, columns: list[int], names: list[str]) -> list[Any] | None:

@@ -1,10 +1,10 @@
-"""Where a table starts and ends, among titles, an instrument's settings and notes."""
+"""Where a table starts, below titles and an instrument's settings."""
 
 from statistics import median_low
 
 from pyfme.io.files.tables.cells import Row, is_missing, is_number, is_text
 from pyfme.io.files.tables.header_rows import is_units
-from pyfme.io.parsing.clocks import stamp_stem
+from pyfme.io.files.tables.sections import is_position
 from pyfme.io.parsing.names import may_name_time, names_subject
 
 _SAMPLE_ROWS = 200
@@ -34,7 +34,7 @@ def _above_positions(sample: list[list[str]], usual: int) -> int | None:
 
     What lies above may be anything, if that header names a time or a lone line marks the start.
     """
-    placed = [is_number(cells[0]) or stamp_stem(cells[0]) == "" for cells in sample]
+    placed = [is_position(cells[0]) for cells in sample]
     top = first = next((row for row in range(len(placed) - 2) if all(placed[row : row + 3])), 0)
     while top and _is_heading(cells := sample[top - 1], usual):
         top -= 1
@@ -97,10 +97,3 @@ def lacks_corner(rows: list[Row]) -> bool:
         and not (len(body) > 1 and is_text(body[0][-1]) and is_number(body[1][-1]))
         and (len(header) > 1 or " " not in header[0])
     )
-
-
-def ends_in_note(rows: list[Row]) -> bool:
-    """Whether the last row is a lone text, set apart by an empty row or by following numbers."""
-    (before, above), (line, cells) = rows[-2:]
-    apart = (line > before + 1 and extent(above) > 2) or (is_number(above[0]) and extent(above) > 1)
-    return apart and extent(cells) == 1 and is_text(cells[0])

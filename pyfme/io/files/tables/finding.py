@@ -6,10 +6,16 @@ from pyfme._common import Array
 from pyfme.io.files import limits
 from pyfme.io.files.contents import told
 from pyfme.io.files.options import Options
-from pyfme.io.files.tables.boundaries import ends_in_note, extent, lacks_corner, table_start
+from pyfme.io.files.tables.boundaries import extent, lacks_corner, table_start
 from pyfme.io.files.tables.cells import Row, decimal_mark
 from pyfme.io.files.tables.first_row import is_header
-from pyfme.io.files.tables.header_rows import column_names, header_depth, is_units
+from pyfme.io.files.tables.header_rows import (
+    column_names,
+    header_depth,
+    is_units,
+    without_type_rows,
+)
+from pyfme.io.files.tables.sections import measurement_section, without_footer
 from pyfme.io.files.tables.table import Table
 from pyfme.messages import Diagnostic, refusal
 
@@ -21,13 +27,13 @@ def find_table(
     rows = [row for row in rows if any(row[1])]
     if not rows:
         raise ValueError("The file is empty. Check that the export finished.")
-    start = _start(rows, options.header)
+    rows = without_type_rows(rows)
+    start = _start(rows, options)
     notes = [f"The text above row {rows[start][0]} was skipped as a title."] if start else []
     rows = rows[start:]
     if len(rows) > 1 and not ragged and options.header is not False and lacks_corner(rows):
         rows[0] = (rows[0][0], ["", *rows[0][1]])
-    if len(rows) > 2 and ends_in_note(rows):
-        notes.append(f"Row {rows.pop()[0]}, below the table, was skipped as a note.")
+    rows, footer = without_footer(rows)
     cells = _rectangle(rows, ragged)
     used = np.flatnonzero([any(column) for column in cells.T])
     cells, lines = cells[:, used], np.array([line for line, _ in rows])
@@ -51,7 +57,7 @@ def find_table(
     if decimal == ",":
         notes.append("Numbers have a decimal comma.")
     table = Table(list(cells.T), names, lines, used + 1, decimal, levels, described)
-    return table, list(map(told, notes))
+    return table, [*map(told, notes), *footer]
 
 
 def _refuse_second_header(cells: Array, lines: Array) -> None:
@@ -66,9 +72,9 @@ def _refuse_second_header(cells: Array, lines: Array) -> None:
         )
 
 
-def _start(rows: list[Row], header: int | None) -> int:
-    if not header or header is True:
-        return table_start(rows)
+def _start(rows: list[Row], options: Options) -> int:
+    if not (header := options.header) or header is True:
+        return measurement_section(rows, table_start(rows), options.value)
     for place, (line, _) in enumerate(rows):
         if line == header:
             return place

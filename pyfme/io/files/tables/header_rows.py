@@ -6,16 +6,29 @@ import unicodedata
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.io.files.tables.cells import is_number, is_text, number, shown
+from pyfme.io.files.tables.cells import Row, is_number, is_text, number, shown
 from pyfme.io.parsing.headers import is_monotone
-from pyfme.io.parsing.names import names_subject, names_time
+from pyfme.io.parsing.names import names_occasion, names_subject, names_time
 
 _UNITS = (
     r"[kcmµμund]?(m|s|g|l|v|n|w|j|hz|pa|mol)|deg(ree)?s?|°[cf]?|rad|%|‰|sec(ond)?s?|min(ute)?s?"
-    r"|h|hrs?|hours?|days?|y(ea)?rs?|a\.?u\.?|abs|bpm|mmhg|counts?|units?|bw|nm|-|1"
+    r"|h|hrs?|hours?|days?|y(ea)?rs?|a\.?u\.?|abs|bpm|mmhg|counts?|units?|bw|[km]?ev|thz|ppm|-|1"
 )
 _UNIT = re.compile(rf"[\[(].*[\])]|({_UNITS})([ ./*·]?({_UNITS})|\^?-?[1-3²³])*", re.IGNORECASE)
 _MOST_ROWS = 8
+# Orange writes two rows below the names: the type of each column, and its role.
+_TYPE = re.compile(r"[cdst]|continuous|discrete|string|text|time|basket")
+_ROLE = re.compile(r"(([cimw]|class|ignore|meta|weight|\S+=.*)( |$))*")
+
+
+def without_type_rows(rows: list[Row]) -> list[Row]:
+    if len(rows) < 4 or rows[1][0] != 2 or any(map(is_number, types := rows[1][1])):
+        return rows
+    if 2 * sum(bool(_TYPE.fullmatch(cell)) for cell in types) <= len(types) or len(types) < 2:
+        return rows
+    if rows[2][0] == 3 and not all(map(_ROLE.fullmatch, rows[2][1])):
+        return rows
+    return [rows[0], *(row for row in rows[2:] if row[0] > 3)]
 
 
 def is_units(cells: Array | list[str]) -> bool:
@@ -40,6 +53,8 @@ def _is_heading(cells: Array, place: int) -> bool:
         above = list(cells[place - 1, 1:])
         if len(set(above)) < len(above) and not any(map(is_number, above)):
             return known or (corner == "" and all(below[1:, 0]))
+        # A label such as "h" or "g" is a subject's more often than a unit.
+        known = known or (len(corner) > 1 and is_units([corner]) and not is_units(below[:2, 0]))
         return known and len(numbers) > 2 and is_monotone(np.array(numbers))
     if known and not any(row[1:]):
         return True
@@ -56,6 +71,9 @@ def column_names(header: Array) -> tuple[list[str], list[tuple[str, ...]] | None
     """The names from the row that tells most columns apart; and their levels, if it takes more."""
     rows = [[unicodedata.normalize("NFC", shown(cell)) for cell in row] for row in header]
     rows = rows[:1] + [row for row in rows[1:] if not is_units(row[1:])]
+    if len(rows) > 1 and names_occasion(rows[0][0]) and names_time(rows[1][0]):
+        # The cycles of an instrument only count its times.
+        rows = rows[1:]
     main = max(rows, key=lambda row: len(set(row[1:]) - {""}))
     names = [
         name or next((row[column] for row in rows[::-1] if row[column]), "")

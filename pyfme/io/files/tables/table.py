@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array
+from pyfme.curves.foreign import is_default
 from pyfme.io.files.tables.cells import Stored, number, remedy, shown
 from pyfme.io.parsing.headers import NameSequence, find_sequences
 from pyfme.messages import Diagnostic, Listing, listed, refusal
@@ -36,6 +37,8 @@ class Table:
     typed: bool = False
     # If the table was turned, its names were the file's first column.
     turned: bool = False
+    # What the reader of a format has to say of how it made the table.
+    notes: tuple[Diagnostic, ...] = ()
     _distinct: dict[int, tuple[Array, list[str]]] = field(default_factory=dict, init=False)
 
     @property
@@ -97,6 +100,14 @@ class Table:
         known = {name: i for i, name in enumerate(names)} if names.is_unique else {}
         known |= {int(own): i for i, own in enumerate(self.column_numbers)}
         return [known[each] if each in known else self.find(each, option) for each in wanted]
+
+    def find_present(self, wanted: tuple[Any, ...]) -> list[int]:
+        """Those of these names and numbers that the table has, as its columns."""
+        return [
+            column
+            for column, number in enumerate(self.column_numbers if wanted else ())
+            if number in wanted or self.name(column) in wanted
+        ]
 
     def without(self, column: int) -> "Table":
         return replace(
@@ -171,7 +182,17 @@ def as_cell(entry: Any) -> str:
     return str(entry)
 
 
+def with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """An index that says anything becomes the first columns."""
+    if is_default(frame.index):
+        return frame
+    names = [name or "" for name in frame.index.names]
+    return frame.rename_axis(names).reset_index(allow_duplicates=True)
+
+
 def of_frame(frame: pd.DataFrame, first_row: int = 1) -> Table:
+    if frame.empty:
+        raise refusal("no_data", "The file has no data. Check that the export finished.")
     columns = [_plain(column) for _, column in frame.items()]
     names = [unicodedata.normalize("NFC", as_cell(name)) for name in frame.columns]
     rows = first_row + np.arange(len(frame))
