@@ -23,6 +23,9 @@ from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, few_events
 from pyfme.outcome.solvers import Derivatives
 
+# A relative change that is small, but far above the precision to which frailties are solved.
+_STEP = 0.01
+
 
 @dataclass(frozen=True)
 class Cox(Family):
@@ -95,6 +98,22 @@ class Cox(Family):
         self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
         return self.likelihood(design, linear, calibration_variance).derivatives(columns)
+
+    def calibration_feedback(
+        self, scores: Scores, design: Design, coefficients: Array
+    ) -> tuple[Array, Array] | None:
+        variance, rank = self.calibration_variance(scores, coefficients), len(scores.eigenvalues)
+        if not variance.any():
+            return None
+        columns = np.hstack([scores.values, design.fixed])
+        here, beyond = (
+            self.derivatives(columns, design, columns @ coefficients, x * variance).rows.sum(axis=0)
+            for x in (1, 1 + _STEP)
+        )
+        gradients = scores.by_subject(2 * scores.uncertainty @ coefficients[:rank, 0])
+        gradient = np.zeros(len(coefficients))
+        gradient[:rank] = gradients.reshape(-1, rank).mean(axis=0) / variance.mean()
+        return (beyond - here) / _STEP, gradient
 
     def baseline(self, design: Design, linear: Array, calibration_variance: Array) -> Array:
         """The rows of a `Baseline`: time and hazard, and with strata their codes."""

@@ -24,6 +24,8 @@ to first order in θ. Where θ = 0, z = 1 and all this is the ordinary Cox model
 References: Therneau and Grambsch (2000), Modeling Survival Data, chapters 3, 4 and 9.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pyfme._common import Array
@@ -77,19 +79,43 @@ class PartialLikelihood:
         return float(sets.weights @ terms + sets.event_weight @ np.log(self.increments[:, 0]))
 
     def derivatives(self, columns: Array) -> Derivatives:
-        sets, means = self.sets, self.risk_set_means(columns)
-        expected_events = self.risk * self.baseline_at_risk
-        compensator = expected_events[:, None] * columns
-        information = columns.T @ compensator - means.T @ (sets.event_weight[:, None] * means)
-        compensator -= self.risk[:, None] * sets.over_time_at_risk(self.increments * means)
-        at_event = sets.over_own_event(means / sets.ties[:, None])
-        score_residuals = (sets.weights * sets.event)[:, None] * (columns - at_event) - compensator
-        inflation = 1 + self.variance * self.cumulative_hazard
-        cost = self.variance / (sets.weights * self.frailty * inflation)
-        information -= compensator.T @ (cost[:, None] * compensator)
+        means, ones = self.risk_set_means(columns), np.ones_like(self.increments)
+        compensator, score_residuals = self._residuals(columns, means, ones)
+        information = self._covariances(columns, means, ones) - self._frailty_cost(compensator)
         # A subject's share of the information, were the risk sets' mean constant in its time.
-        scale = np.sqrt(np.where(expected_events > 0, expected_events * inflation, np.inf))
-        ones = np.ones((len(columns), 1))
-        return Derivatives(
-            self.value(), information, score_residuals, ones, compensator / scale[:, None]
-        )
+        expected = self.risk * self.baseline_at_risk * (1 + self.variance * self.cumulative_hazard)
+        shares = compensator / np.sqrt(np.where(expected > 0, expected, np.inf))[:, None]
+        residual = np.ones((len(columns), 1))
+        return Derivatives(self.value(), information, score_residuals, residual, shares)
+
+    def with_trend(self, columns: Array, trend: Array) -> tuple[Array, Array]:
+        """The score residuals, (n, 2K), and the information, of the columns beside their products
+        with a function of time. `trend`, (events, 1), holds its values.
+        """
+        means = self.risk_set_means(columns)
+        both = [self._residuals(columns, means, trend**power) for power in range(2)]
+        compensator, score_residuals = (np.hstack(parts) for parts in zip(*both, strict=True))
+        own, shared, other = (self._covariances(columns, means, trend**power) for power in range(3))
+        information = np.block([[own, shared], [shared, other]]) - self._frailty_cost(compensator)
+        return score_residuals, information
+
+    def _residuals(self, columns: Array, means: Array, factor: Array) -> tuple[Array, Array]:
+        """The compensators and the score residuals, with each event's terms times `factor`."""
+        sets = self.sets
+
+        def deviations(summed: Callable[[Array], Array], steps: Array) -> Array:
+            return columns * summed(steps) - summed(steps * means)
+
+        expected = self.risk[:, None] * deviations(sets.over_time_at_risk, factor * self.increments)
+        observed = deviations(sets.over_own_event, factor / sets.ties[:, None])
+        return expected, sets.weights[:, None] * observed - expected
+
+    def _covariances(self, columns: Array, means: Array, factor: Array) -> Array:
+        """The columns' covariance in each event's risk set, times `factor`, summed over events."""
+        expected = self.risk[:, None] * self.sets.over_time_at_risk(factor * self.increments)
+        weights = factor * self.sets.event_weight[:, None]
+        return columns.T @ (expected * columns) - means.T @ (weights * means)
+
+    def _frailty_cost(self, compensator: Array) -> Array:
+        cost = self.variance / (1 + self.variance * self.cumulative_hazard)
+        return compensator.T @ ((cost / (self.sets.weights * self.frailty))[:, None] * compensator)

@@ -70,6 +70,16 @@ class Family(ABC):
         variance = scores.by_subject(scores.uncertainty @ leading @ leading)
         return np.broadcast_to(np.maximum(variance, 0), len(scores.values))
 
+    def calibration_feedback(
+        self, scores: Scores, design: Design, coefficients: Array
+    ) -> tuple[Array, Array] | None:
+        """What the information leaves out, where the slope depends on the calibration variance v.
+
+        v grows with the slope, so an error e in the coefficients moves log v by g'e, and that
+        moves the score by u g'e. These are u and g, each (K,); or None if there is no such loop.
+        """
+        return None
+
     def level(self, design: Design) -> float:
         """An intercept to start from."""
         return 0.0

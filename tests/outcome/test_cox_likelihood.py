@@ -1,5 +1,7 @@
 """The partial likelihood against R's survival package, and the frailty against a known truth."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -89,3 +91,18 @@ def test_the_frailty_undoes_what_the_unknown_part_of_a_score_does(late):
     found = survival(baseline, log_hazard, variance[:2], times, entry=np.full(2, 0.5))
     hazards = np.exp(new[:, None] + unknown)[:, None, :] * (times - 0.5)[:, None]
     np.testing.assert_allclose(found, np.exp(-hazards).mean(axis=2), atol=0.03)
+
+
+def test_the_feedback_completes_the_slope_of_the_score():
+    design, b = sample(400, True, 2), np.array([[0.8], [0.3], [-0.5], [0.0]])
+    scores = Scores(design.fixed, np.diag([0.3, 0.1, 0.2])[None], np.ones(3))
+    design = replace(design, fixed=np.ones((400, 1)))
+    columns, start = np.hstack([scores.values, design.fixed]), Cox().calibration_variance(scores, b)
+
+    def score(b, variance):
+        return Cox().derivatives(columns, design, columns @ b, variance).rows.sum(axis=0)
+
+    moved = [b + 1e-3 * axis[:, None] for axis in np.eye(4)]
+    gaps = [score(x, Cox().calibration_variance(scores, x)) - score(x, start) for x in moved]
+    found = np.outer(*Cox().calibration_feedback(scores, design, b))
+    np.testing.assert_allclose(found, np.transpose(gaps) / 1e-3, rtol=0.02, atol=1e-6)
