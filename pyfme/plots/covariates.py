@@ -29,9 +29,9 @@ def covariate_effects(model: Any, *, level: float | None = 0.95, axes: Any = Non
     --------
     >>> import pyfme
     >>> data = pyfme.datasets.simulate(n=80, n_points=20, response="curve")
-    >>> model = pyfme.CalibratedRegression().fit(data.W, data.y, {"age": range(80)})
+    >>> model = pyfme.CalibratedRegression().fit(data.W, data.y, {"sex": ["f", "m"] * 40})
     >>> [ax.get_title() for ax in pyfme.plots.covariate_effects(model)]
-    ['Effect of age']
+    ['Effect of sex[m]']
     """
     fit = calibrated_fit(model)
     if (response := fit.layout.response) is None or not fit.coding.names:
