@@ -18,6 +18,7 @@ _PREDICT_EXAMPLE = "  pyfme predict results new-spectra.csv --out predictions.cs
 _READING = """Needed only where a file is ambiguous; the error then names the flag.
 These apply to CURVES. For the other files, write {},
 --covariates-decimal and so on. Rows, columns and sheets count from 1."""
+_SURVIVAL = "Columns called time, event, entry and stratum, or the like, need no flag."
 _CURVES = "a table (CSV, xlsx, Parquet, R, MATLAB, ...), or a folder of one file a subject"
 
 
@@ -83,7 +84,6 @@ def _fit(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("the model").add_argument
     add("--model", choices=list(flags.MODELS), default="linear", help="default: linear")
     add("--event", metavar="LABEL", help="logistic: the class to model; cox: what marks an event")
-    add("--event-column", metavar="NAME", help="cox: tells events from censored times")
     methods, priors = ("likelihood", "completion"), ("auto", "components", "smooth")
     add("--slope-prior", choices=priors, default="auto", help="components is the paper's")
     add("--method", choices=methods, default="likelihood", help="default: likelihood")
@@ -100,6 +100,13 @@ def _fit(parser: ArgumentParser) -> None:
         help="how far the error reaches, as a fraction of the domain, or auto (default)",
     )
     add("--seed", type=int, default=0, help="for the subgrids and the confidence band (default: 0)")
+
+    add = parser.add_argument_group("survival times, with --model cox", _SURVIVAL).add_argument
+    add("--time-column", metavar="NAME", help="the time of the event, or of censoring")
+    add("--event-column", metavar="NAME", help="1 for an event and 0 if censored, or see --event")
+    optional = {"type": flags.name_or_none, "metavar": "NAME"}
+    add("--entry-column", help="when a subject came under observation; or none", **optional)
+    add("--stratum-column", help="groups with their own baseline hazard; or none", **optional)
 
     add = parser.add_argument_group("labels for the plots").add_argument
     add("--name", metavar="TEXT", help="what the curves measure, as 'hip angle (degrees)'")

@@ -84,7 +84,7 @@ def write_results(
             notes = write_tables(model, folder, not arguments.no_denoised)
             (folder / SAVED).write_bytes(to_bytes(model, with_data=False))
         with step("Drawing the report", arguments.quiet):
-            drawn = [*first, *sections(model)]
+            drawn = [*first, *sections(model, technical=bool(arguments.figures))]
             if arguments.figures:
                 _write_figures(drawn, arguments.figures, folder)
     summary = _saying(analysis.summary, *notes, *found)
@@ -118,7 +118,7 @@ def _title(model: Any, arguments: Namespace) -> str:
 
 def _is_none_flag(name: str) -> bool:
     """For these, False is the user's "none" and not a switch left off."""
-    return name.endswith(("subject", "time", "header", "replicate"))
+    return name.endswith(("subject", "time", "header", "replicate", "_column"))
 
 
 def announce(summary: Summary, files: list[str], arguments: Namespace, more: str = "") -> None:

@@ -1,6 +1,6 @@
 """What the flags' values may be, and the flags for reading a file. Nothing slow is imported."""
 
-from argparse import ArgumentTypeError
+from argparse import Action, ArgumentTypeError, Namespace
 from typing import Any
 
 MODELS = {
@@ -10,6 +10,26 @@ MODELS = {
     "poisson": "CalibratedPoissonRegression",
     "cox": "CalibratedCoxRegression",
 }
+# The flags that only some models take, with what they give.
+_OF_MODELS = {
+    "exposure": ("what a count is out of", ("poisson",)),
+    "event": ("for a binary response or an event", ("logistic", "cox")),
+    **{
+        f"{role}_column": ("for survival times", ("cox",))
+        for role in ("time", "event", "entry", "stratum")
+    },
+}
+
+
+def check_model_flags(arguments: Namespace) -> None:
+    for name, (what, models) in _OF_MODELS.items():
+        if getattr(arguments, name) is not None and arguments.model not in models:
+            flag, choice = name.replace("_", "-"), " or ".join(models)
+            raise ValueError(f"--{flag} is {what}. Pass --model {choice}, or leave it out.")
+
+
+def name_or_none(text: str) -> str | bool:
+    return False if text == "none" else text
 
 
 def rank(text: str) -> int | str:
@@ -69,6 +89,16 @@ def positions(text: str) -> list[float]:
     raise ArgumentTypeError(f"give positions as 0,5,20 or even steps as 0,5,...,100, not {text!r}")
 
 
+class _OneOrSeveral(Action):
+    """A flag's value, or the list of them if it is repeated."""
+
+    def __call__(self, parser: Any, namespace: Namespace, value: Any, flag: Any = None) -> None:
+        before = getattr(namespace, self.dest)
+        if not (before is None or isinstance(before, bool) or isinstance(value, bool)):
+            value = [*(before if isinstance(before, list) else [before]), value]
+        setattr(namespace, self.dest, value)
+
+
 READER_FLAGS: dict[str, dict[str, Any]] = {
     "layout": {"choices": ("rows", "columns", "long"), "help": "where the curves lie"},
     "subject": {"type": _column, "metavar": "COLUMN", "help": "a name, a number, or none"},
@@ -78,7 +108,14 @@ READER_FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "COLUMN",
         "help": "a long table's measurements, which curves of a wide one, or a channel",
     },
+    "scalars": {
+        "type": _column,
+        "nargs": "+",
+        "metavar": "COLUMN",
+        "help": "columns that hold one value a subject, and are no points of the curves",
+    },
     "replicate": {
+        "action": _OneOrSeveral,
         "type": _column,
         "nargs": "?",
         "const": True,

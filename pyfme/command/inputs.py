@@ -9,13 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyfme.command.flags import check_model_flags
 from pyfme.command.joining import File, Files
-from pyfme.command.response import add_response, take_response
+from pyfme.command.response import Place, add_response, take_response
 from pyfme.command.sources import ReadR, Source
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import TOLERANCE
 from pyfme.data.curve_set import SOLE, CurveSet
 from pyfme.data.study import Study, line_up
+from pyfme.data.survival import ROLES
 from pyfme.io.files.contents import told
 from pyfme.io.files.formats.compression import unpacked_name
 from pyfme.messages import Diagnostic, Listing, listed, warning
@@ -34,25 +36,28 @@ class Inputs:
 
 def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
     """For `pyfme fit`. File names are relative to `folder`."""
-    if arguments.exposure and arguments.model != "poisson":
-        raise ValueError("--exposure is what a count is out of. Pass --model poisson too.")
-    files = _first(arguments, read_r, folder)
+    check_model_flags(arguments)
+    files = _first(arguments, read_r, folder, [arguments.response, *(arguments.covariates or ())])
     table, names = _named_covariates(files.own)
     beside = [arguments.weights, arguments.exposure, arguments.groups]
-    used = {*names, arguments.response, arguments.response_column, arguments.weights}
+    roles = [getattr(arguments, f"{role}_column") for role in ("response", *ROLES)]
+    used = {*names, arguments.response, *roles, arguments.weights}
     curves = _add_curves(files, used | {arguments.exposure})
-    home, taken = add_response(files, {*names, *beside}, used)
-    if clash := set(taken) & {*names, *beside}:
+    place = add_response(files, {*names, *beside}, used)
+    taken, parts = place.columns, place.survival.taken if place.survival else {}
+    # The centres of a trial may be both its strata and its clusters.
+    if clash := set(taken) & {*names, *(x for x in beside if x != parts.get("stratum"))}:
         raise ValueError(f"{clash.pop()!r} is the response, so it cannot be a covariate too.")
     if table is not None:
         file = files.add(table, table.read(layout="scalars"), used | set(taken))
-        names = names or _all_columns(file, home, taken, beside)
-    _line_up(files, {*names, *taken, arguments.weights}, [*names, *beside])
+        names = names or _all_columns(file, place, beside)
+    needed = [*names, *beside, parts.get("entry"), parts.get("stratum")]
+    _line_up(files, {*names, *taken, arguments.weights}, needed)
 
     first = files.own.contents.curves
     assert first is not None
     first.name = arguments.name or first.name
-    response, covariates = take_response(files, home, taken), _table(files, names)
+    response, covariates = take_response(files, place, [*needed, *taken]), _table(files, names)
     for name, column in () if covariates is None else covariates.items():
         kind = "a number" if column.dtype.kind in "fiu" else "a set of categories"
         files.said.append(told(f"The covariate {name!r} is taken as {kind}."))
@@ -63,7 +68,7 @@ def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
 
 def read_new(arguments: Namespace, read_r: ReadR, covariates: Sequence[str]) -> Inputs:
     """For `pyfme predict`, of a fit with these covariates."""
-    files, used = _first(arguments, read_r, Path()), {*covariates, arguments.exposure}
+    files, used = _first(arguments, read_r, Path(), covariates), {*covariates, arguments.exposure}
     curves = _add_curves(files, used)
     if (table := _named_covariates(files.own)[0]) is not None:
         files.add(table, table.read(layout="scalars"), used)
@@ -73,9 +78,12 @@ def read_new(arguments: Namespace, read_r: ReadR, covariates: Sequence[str]) -> 
     return _inputs(files, line_up(_curves(files, curves), covariates=table, exposure=exposure))
 
 
-def _first(arguments: Namespace, read_r: ReadR, folder: Path) -> Files:
+def _first(arguments: Namespace, read_r: ReadR, folder: Path, wanted: Sequence[str]) -> Files:
+    """Without a header, only its being `wanted` tells a column from a point of the curves."""
     source = Source(arguments.curves, "", arguments, read_r, folder)
-    return Files([File(source, source.curves())])
+    numbered = [name for name in wanted if name.removeprefix("column ").isdecimal()]
+    scalars = [f"column {name.split()[-1]}" for name in numbered if not (folder / name).is_file()]
+    return Files([File(source, source.curves(scalars=[*scalars, *(arguments.scalars or ())]))])
 
 
 def _named_covariates(own: File) -> tuple[Source | None, list[str]]:
@@ -83,8 +91,8 @@ def _named_covariates(own: File) -> tuple[Source | None, list[str]]:
     files, names = [], []
     for entry in own.source.arguments.covariates or ():
         source = replace(own.source, name=entry, role="covariates")
-        if own.has(entry):
-            names.append(entry)
+        if own.has(entry) or (own.has(own.called(entry)) and not source.exists):
+            names.append(own.called(entry))
         elif source.exists and not source.path.is_dir():
             files.append(source)
         else:
@@ -96,9 +104,10 @@ def _named_covariates(own: File) -> tuple[Source | None, list[str]]:
     return next(iter(files), None), list(dict.fromkeys(names))
 
 
-def _all_columns(file: File, home: File, taken: list[str], beside: list[Any]) -> list[str]:
-    source = file.source
-    if (twice := list(filter(file.has, taken))) and not source.path.samefile(home.source.path):
+def _all_columns(file: File, place: Place, beside: list[Any]) -> list[str]:
+    source, home, taken = file.source, place.file, place.columns
+    twice = [name for name in taken if file.has(name) and home.has(name)]
+    if twice and not source.path.samefile(home.source.path):
         raise ValueError(
             f"{source.name} has a column named as the response, {twice[0]!r}. List the "
             "covariates after the file's name."

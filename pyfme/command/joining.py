@@ -35,6 +35,11 @@ class File:
     def has(self, column: str) -> bool:
         return column in self.contents.columns or column in self.contents.faults
 
+    def called(self, column: str) -> str:
+        """Where columns have no names, the user may call "column 2" just 2."""
+        names = [column, *[f"column {column}", f"V{column}"] * column.isdecimal()]
+        return next(filter(self.has, names), column)
+
     def keep(self, rows: Array) -> None:
         curves, columns = self.contents.curves, self.contents.columns
         if not np.array_equal(rows, np.arange(len(columns))):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pyfme.curves.container import Curves
-from pyfme.curves.foreign import is_default
+from pyfme.curves.foreign import from_foreign, is_default
 from pyfme.io.coercion import as_curves
 from pyfme.io.files.contents import Contents, subject_index, told
 from pyfme.io.files.description import describe
@@ -18,7 +18,10 @@ from pyfme.messages import Listing, note, refusal
 
 
 def is_curves(data: Any) -> bool:
-    return isinstance(data, Curves) or (isinstance(data, dict) and {"Ly", "Lt"} <= set(data))
+    """An fd; or a list that stands for curves, as those of fdapace and fda.usc do."""
+    if isinstance(data, dict):
+        return {"Ly", "Lt"} <= set(data) or isinstance(from_foreign(data), Curves)
+    return isinstance(data, Curves)
 
 
 def _parts(data: Any) -> dict[str, Any] | None:
@@ -27,7 +30,7 @@ def _parts(data: Any) -> dict[str, Any] | None:
         data = list(np.moveaxis(data, 2, 0))
     if isinstance(data, list):
         data = {str(number): entry for number, entry in enumerate(data, 1)}
-    if not isinstance(data, dict) or is_curves(data):
+    if not isinstance(data, dict):
         return None
     return {name: entry for name, entry in data.items() if entry is not None}
 
@@ -36,7 +39,7 @@ def choose(data: Any, wanted: str | None) -> tuple[Any, list[str]]:
     """The object at a path such as "study/hip", and that path. An only entry needs no name."""
     steps = wanted.replace("$", "/").split("/") if wanted else []
     place: list[str] = []
-    while (parts := _parts(data)) is not None:
+    while (parts := _parts(data)) is not None and (steps or not is_curves(data)):
         if steps and steps[0] in parts:
             place.append(steps.pop(0))
         elif len(parts) == 1:
@@ -89,10 +92,13 @@ def as_contents(data: Any, place: list[str], options: Options) -> Contents:
 
 def _from_curves(curves: Curves, options: Options) -> Contents:
     labels = None if curves.labels is None or options.subject is False else list(curves.labels)
+    # An fd was evaluated on the user's grid already, and keeps its domain.
+    moved = options.grid is not None and isinstance(curves.store, np.ndarray)
+    moved = moved and not np.array_equal(options.grid, curves.grid)
     curves = Curves(
         curves.store,
-        curves.grid,
-        options.domain or _domain(curves, options.periodic),
+        options.grid if moved else curves.grid,
+        options.domain or (None if moved else _domain(curves, options.periodic)),
         options.periodic or curves.periodic,
         name=curves.name,
         grid_name=curves.grid_name,

@@ -62,6 +62,14 @@ class Source:
     def read(self, **defaults: Any) -> Contents:
         return self._read(defaults | self.flags)
 
+    def with_column(self, column: str, **defaults: Any) -> Contents:
+        """As `read`. Of a matrix with a subject in each row, any column may be the one wanted."""
+        flags = {"layout": "scalars"} | defaults | self.flags
+        contents = self._read(flags)
+        if flags["layout"] == "rows" and column not in contents.columns:
+            return self._read(flags | {"layout": "scalars"})
+        return contents
+
     def curves(self, **changes: Any) -> Contents:
         """As `read`, of a file that must have curves. `changes` overrule its flags."""
         contents = self._read(self.flags | changes)
@@ -93,7 +101,7 @@ class Source:
             flags["missing"] = False
         if getattr(self.arguments, "groups", None) and not flags.get("replicate"):
             flags.setdefault("repeated", "rows")
-        options = Options(**flags)
+        options = Options(**flags | {"scalars": tuple(flags.get("scalars", ()))})
         if not self.is_r:
             if wanted is not None:
                 raise refusal("object_of_table", "{option:object} is for .rds and .RData files.")

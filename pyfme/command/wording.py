@@ -27,10 +27,20 @@ _NAMES = {name: f"--model {model}" for model, name in MODELS.items()} | {
     "transpose them": "pass --layout columns",
 }
 _BY_ORDER = "If the rows are in the same order, ignore the labels with --subject none."
+_ENTRY = "--entry-column NAME, or pass --entry-column none if all were at risk from time 0."
+UNUSED_ENTRY = (
+    "All subjects are taken to be at risk from time 0, and {columns} is not used as a time of "
+    "entry. If they entered late, name the column of those times with " + _ENTRY
+)
 # Sentences whose remedy is another one here.
 _TEMPLATES = {
     "absent_covariates": "The fit has the covariates {covariates:20}, and {absent:20} are in no "
     "file. Add those columns to CURVES, or name a file that has them with --covariates.",
+    "bad_events": "The column of events holds {codes}. Say which marks an event with --event; the "
+    "others are then censored.",
+    "censoring_column": "In the column {column!r}, 1 may mark a censored time or an event: "
+    "conventions differ. Say which value marks an event, with --event 0 or --event 1.",
+    "entry_not_used": UNUSED_ENTRY,
     "labels_in_part": "Correct those labels, or pass --drop-missing to keep only the subjects that "
     "every file has.",
     "load_it_yourself": "Split the file, or load it in Python as a memory-mapped array.",
@@ -38,25 +48,39 @@ _TEMPLATES = {
     + _BY_ORDER,
     "missing_covariate": "The covariate {covariate!r} is missing for {count} subject(s): "
     "{subjects}. Fill it in, or leave them out with --drop-missing.",
+    "no_such_event_label": "--event {label} is not in the column {column!r}. Give one of "
+    "{labels:12}.",
+    "not_survival": "A Cox model needs a column of times, and one that tells events from censored "
+    "times. Choose from {columns:12} with --time-column and --event-column.",
     "other_grid_size": "The new curves have {shape[1]} points, and those of the fit had {size}. "
     "Read them with the flags of the fit, or put them on its grid, which is in its slope.csv.",
     "rows_moved": "The rows of the {what} are numbered {labels}, and those of the {bare} have no "
     "labels, so it is unclear which belong together. Give both files a column named 'subject'.",
     "single_point": "Each curve has {count} point(s), and needs at least two. Check --layout.",
+    "survival_role_unclear": "Any of the columns {columns} may be the {role}. Name the right one "
+    "with --{role}-column.",
     "transpose": "The curves seem to be in columns: pass --layout columns.",
+    "unsure_entry": "The columns {entry!r} and {time!r} may hold the times at which subjects came "
+    "under observation and left it, and ignoring late entry biases hazard ratios. If they do, and "
+    "count from one origin, name them with --entry-column and --time-column. If not, pass "
+    "--entry-column none.",
 }
 _FONT = note("font", "The plots' font lacks some letters. --help lists the flags that set labels.")
 
 
 def flag_for(name: str, role: str = "") -> str:
     """The flags that say how a file is read start with its role, unless it is CURVES."""
-    name = {"sample_weight": "weights"}.get(name, name).replace("_", "-")
+    name = {"sample_weight": "weights", "stratum": "stratum_column"}.get(name, name).replace(
+        "_", "-"
+    )
     return f"--{role}-{name}" if role and name in READER_FLAGS else f"--{name}"
 
 
 def _option(role: str, name: str, *given: Any) -> str:
     values = [each for value in given for each in (value if isinstance(value, list) else [value])]
     words = ["none" if value is False else str(value) for value in values if value is not True]
+    if name == "replicate" and words:
+        return " ".join(shlex.join([flag_for(name, role), word]) for word in words)
     return shlex.join([flag_for(name, role), *words])
 
 

@@ -58,11 +58,11 @@ def test_overwrite_spares_the_users_files(lab, run, line, words):
     assert contents() == before
 
 
-def full_disk(*_):
+def full_disk(*_, **__):
     raise OSError(28, "No space left on device")
 
 
-def terminate(*_):
+def terminate(*_, **__):
     signal.raise_signal(signal.SIGTERM)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy.io import savemat
 
 import rbridge
 
@@ -20,6 +21,8 @@ outcome <- rev(setNames(d$y, d$subject))
 people <- d[80:1, 1:5]
 cube <- array(c(t(curves), 2 * t(curves)), c(20, 80, 2))
 saveRDS(d, "all.rds"); saveRDS(curves, "curves.rds"); saveRDS(outcome, "y.rds")
+spectra <- list(data = unname(curves), argvals = seq(900, 976, 4), rangeval = c(900, 976))
+saveRDS(list(spectra = structure(spectra, class = "fdata"), y = d$y), "fdata.rds")
 save(curves, outcome, people, cube, file = "study.RData")
 """
 
@@ -76,6 +79,10 @@ def test_files_saved_by_r(lab, read, rscript):
     sliced = read("study.RData outcome --object cube/2 --layout columns --grid 0,5,...,95")
     assert_allclose(sliced.study.curves.values, 2 * lab.curves)
     assert_allclose(sliced.study.curves.grid, np.arange(0, 100, 5))
+    for path in ("spectra", "spectra/data"):
+        curves = read(f"fdata.rds y --object {path}").study.curves
+        assert_allclose(curves.grid, range(900, 980, 4))
+        assert_allclose(curves.values, lab.curves)
     with pytest.raises(ValueError, match="Set --object to one of 'curves', 'outcome'"):
         read("study.RData outcome")
 
@@ -137,3 +144,58 @@ def test_a_message_names_the_flag_of_the_file_at_fault(lab, read):
             lab.people[name].to_excel(book, sheet_name=name)
     with pytest.raises(ValueError, match=r"^book\.xlsx: .* --response-sheet"):
         read("curves.csv book.xlsx")
+
+
+@pytest.mark.parametrize("name", ["1", "'column 1'"])
+def test_a_leading_column_without_a_header_can_be_the_response(lab, read, name):
+    classes = np.where(lab.people["group"] == "case", 1, -1)
+    np.savetxt("ucr.txt", np.column_stack([classes, lab.people["age"], lab.curves]))
+    inputs = read(f"ucr.txt {name} --model logistic --covariates 2")
+    assert_allclose(inputs.study.curves.values, lab.curves)
+    assert list(inputs.study.response) == list(classes)
+    assert_allclose(inputs.study.covariates["column 2"], lab.people["age"])
+    assert inputs.diagnostics == ()
+
+
+def test_a_response_headed_like_a_point_is_set_apart_by_a_flag(lab, read):
+    pd.DataFrame(np.column_stack([lab.people["y"], lab.curves])).to_csv("a.csv", index=False)
+    study = read("a.csv 0 --scalars 1").study
+    assert_allclose(study.curves.values, lab.curves)
+    assert_allclose(study.response, lab.people["y"])
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--response-value props --response-column 2",
+        "--response-value props.data --response-layout rows --response-column 2",
+        "--response-value turned --response-layout columns --response-column 2",
+    ],
+)
+def test_a_matlab_data_set_has_its_axis_and_a_response_from_a_matrix(lab, read, flags):
+    axes = np.array([[np.empty(0), ""], [1100 + 2.0 * np.arange(20), "nm"]], dtype=object)
+    props = lab.people[["age", "y"]].to_numpy()
+    spectra = {"data": lab.curves.to_numpy(), "axisscale": axes}
+    savemat("a.mat", {"spec": spectra, "props": {"data": props}, "turned": props.T})
+    study = read(f"a.mat a.mat --value spec {flags}").study
+    assert_allclose(study.curves.values, lab.curves)
+    assert_allclose(study.curves.grid, range(1100, 1140, 2))
+    assert_allclose(study.response, lab.people["y"])
+
+
+def test_a_stata_scale_with_labelled_ends_is_one_number(lab, read):
+    pain = np.arange(80, dtype="int32") % 11
+    labels = {"pain": {0: "none", 10: "worst"}}
+    lab.people[["y"]].assign(pain=pain).to_stata("y.dta", value_labels=labels)
+    covariates = read("curves.csv y.dta --response-column y --covariates pain").study.covariates
+    assert covariates["pain"].dtype.kind == "f"
+    assert_allclose(covariates["pain"], pain)
+
+
+def test_several_columns_tell_a_subjects_curves_apart(lab, read):
+    trials = pd.concat({(a, b): lab.curves for a in "xy" for b in "uv"}, names=["cue", "site"])
+    long = trials.rename_axis(columns="time").stack().rename("value").reset_index()
+    long.to_csv("long.csv", index=False)
+    lab.people["y"].to_csv("y.csv")
+    study = read("long.csv y.csv --replicate cue --replicate site").study
+    assert list(study.curves.store.counts) == [4] * 80
