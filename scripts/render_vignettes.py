@@ -1,11 +1,13 @@
 """Run the vignettes, and put their output and figures into their pages.
 
-Usage: python scripts/render_vignettes.py. It needs R with fda and fdapace; the R package is
-installed for the run, from the checkout.
+Usage: python scripts/render_vignettes.py [PAGE...] [--nhanes FILE]. It needs R with fda and
+fdapace; the R package is installed for the run, from the checkout.
 
-A script's output after "== TITLE ==" fills the block after "<!-- output: TITLE -->".
+A page's script is the first that it links to. The script's output after "== TITLE ==" fills the
+block after "<!-- output: TITLE -->".
 """
 
+import argparse
 import os
 import re
 import subprocess
@@ -19,6 +21,7 @@ from rbridge._installation import r_remedy, rscript
 
 ROOT = Path(__file__).resolve().parents[1]
 VIGNETTES = ROOT / "vignettes"
+SCRIPT = re.compile(r"\]\((\w+\.(?:py|R))\)")
 BLOCK = re.compile(r"(<!-- output: ([^\n]+) -->\n```text\n).*?(?=```)", re.DOTALL)
 
 
@@ -31,15 +34,12 @@ def filled(page: str, output: str) -> str:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("pages", nargs="*", default=[path.name for path in VIGNETTES.glob("*.md")])
+    parser.add_argument("--nhanes", type=Path, help="the data of nhanes.md, described in nhanes.R")
+    arguments = parser.parse_args()
     if (program := rscript()) is None:
         raise SystemExit(r_remedy())
-    pages = {
-        "gait.md": [sys.executable, "gait.py"],
-        "why-correct.md": [sys.executable, "why_correct.py"],
-        "week.md": [sys.executable, "week.py"],
-        "gait-from-r.md": [program, "gait.R"],
-        "fd-objects.md": [sys.executable, "fd_objects.py"],
-    }
     with tempfile.TemporaryDirectory() as library, tempfile.TemporaryDirectory() as figures:
         libraries = filter(None, [library, str(ROOT / ".r-library"), os.environ.get("R_LIBS")])
         settings = {"R_LIBS": os.pathsep.join(libraries), "RETICULATE_PYTHON": sys.executable}
@@ -49,9 +49,16 @@ def main() -> None:
             return subprocess.check_output(command, cwd=VIGNETTES, env=environment).decode()
 
         run(Path(program).with_name("R"), "CMD", "INSTALL", "-l", library, ROOT / "rbridge" / "r")
-        for name, command in pages.items():
-            page = VIGNETTES / name
-            page.write_text(filled(page.read_text("utf-8"), run(*command, figures)), "utf-8")
+        for page in (VIGNETTES / Path(name).name for name in arguments.pages):
+            text = page.read_text("utf-8")
+            script = SCRIPT.findall(text)[0]
+            command = [program if script.endswith(".R") else sys.executable, script, figures]
+            if page.name == "nhanes.md":
+                if arguments.nhanes is None:
+                    print("nhanes.md shows real data, so it is left as it is. Pass --nhanes FILE.")
+                    continue
+                command.append(arguments.nhanes.resolve())
+            page.write_text(filled(text, run(*command)), "utf-8")
         for path in Path(figures).glob("*.png"):
             # A palette makes the files a third of the size.
             with Image.open(path) as image:
