@@ -16,8 +16,8 @@ from pyfme._common import Array
 from pyfme.measurement.sparse.batches import Batch
 from pyfme.measurement.sparse.likelihood import derivatives, log_likelihood
 from pyfme.measurement.sparse.model import (
-    N_OTHERS,
     ORDER,
+    SHAPES,
     SPREAD_SIZE,
     TAIL_SIZE,
     SparseModel,
@@ -42,6 +42,7 @@ _SPENT = 0.5
 # The log odds of the evidence that correlated error needs. Signal that is mistaken for error
 # inflates the slope without bound, whereas error mistaken for signal only shrinks it.
 _BAND_ODDS = 5.0
+_ROUGH_ODDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,24 @@ class Fitted:
 
 
 def best_fit(start: SparseModel, data: list[Batch], weights: Array) -> Fitted:
-    """With white error, unless the data call for an error band or `start` fixes one."""
-    given = _fit(start, data, weights)
-    if start.band is not None:
-        return given
-    white = _fit(replace(start, band=0.0), data, weights)
-    return given if given.evidence > white.evidence + _BAND_ODDS else white
+    """With white error and a smooth signal, unless the data call for more.
+
+    A few points a subject hardly tell a rough signal from an error band, since both put a kink in
+    the covariance. So the signal gets a rough tail only for what the band leaves unexplained.
+    """
+    first = np.array(_FIRST_PENALTIES)
+    best = _fit(start, first, data, weights)
+    if start.band is None:
+        white = _fit(replace(start, band=0.0), first, data, weights)
+        best = best if best.evidence > white.evidence + _BAND_ODDS else white
+    rough = _fit(best.model.roughened(), best.penalties, data, weights)
+    if rough.evidence < best.evidence:
+        return best
+    if rough.model.band is not None or rough.evidence < best.evidence + _ROUGH_ODDS:
+        return rough
+    # The band may have stood in for the rough tail.
+    white = _fit(replace(rough.model, band=0.0), rough.penalties, data, weights)
+    return rough if rough.evidence > white.evidence else white
 
 
 def leaving_out(
@@ -77,8 +90,8 @@ def leaving_out(
     return without
 
 
-def _fit(model: SparseModel, data: list[Batch], weights: Array) -> Fitted:
-    penalties, height = np.array(_FIRST_PENALTIES), log_likelihood(model, data, weights)
+def _fit(model: SparseModel, penalties: Array, data: list[Batch], weights: Array) -> Fitted:
+    height = log_likelihood(model, data, weights)
     for _ in range(_MOST_STEPS):
         gradient, information, for_covariance = derivatives(model, data, weights)
         penalties, freedom = _updated(penalties, model, gradient, information)
@@ -88,7 +101,7 @@ def _fit(model: SparseModel, data: list[Batch], weights: Array) -> Fitted:
         before = height - precision @ model.vector**2 / 2
         evidence = before - np.linalg.slogdet(information / precision + np.eye(len(step)))[1] / 2
         # Logarithms and log odds move by at most 1, beyond which the quadratic is no guide.
-        step /= max(1, np.abs(step[-N_OTHERS:]).max())
+        step /= max(1, np.abs(step[-len(model.others) :]).max())
         for share in 0.5 ** np.arange(_MOST_HALVINGS):
             trial = model.moved(share * step)
             height = log_likelihood(trial, data, weights)
@@ -110,13 +123,16 @@ def _penalty_terms(model: SparseModel) -> Array:
     roughness = smooth_functions(size, ORDER, model.periodic)[1]
     of_spread = smooth_functions(SPREAD_SIZE, 1, model.periodic)[1]
     of_loadings = [np.ones(size * rank), np.repeat(roughness, rank)]
-    return block_diag(roughness, of_loadings, np.pad(of_spread, (0, N_OTHERS - SPREAD_SIZE)))
+    return block_diag(
+        roughness, of_loadings, np.pad(of_spread, (0, len(model.others) - SPREAD_SIZE))
+    )
 
 
 def prior_precision(model: SparseModel, penalties: Array) -> Array:
     precision = _VAGUE + penalties @ _penalty_terms(model)
-    precision[-N_OTHERS:][[0, TAIL_SIZE]] = _LOG_PRECISION
-    precision[-N_OTHERS:][TAIL_SIZE + 1 :] = _ODDS_PRECISION
+    of_others = precision[-len(model.others) :]
+    of_others[0] = of_others[TAIL_SIZE:] = _LOG_PRECISION
+    of_others[SHAPES] = _ODDS_PRECISION
     return precision
 
 
@@ -130,7 +146,9 @@ def _updated(
     best = model.vector + covariance @ (gradient - precision * model.vector)
     factors = terms @ (freedom / precision) / np.maximum(terms @ best**2, np.finfo(float).tiny)
     factors = np.clip(factors, 1 / _PENALTY_STRIDE, _PENALTY_STRIDE)
-    by_component = freedom[len(model.mean) : -N_OTHERS].reshape(model.loadings.shape).sum(axis=0)
+    by_component = (
+        freedom[len(model.mean) : -len(model.others)].reshape(model.loadings.shape).sum(axis=0)
+    )
     return np.clip(penalties * factors, *_PENALTY_RANGE), by_component
 
 
@@ -143,7 +161,7 @@ def curvature(
     that is going to zero would overshoot.
     """
     size, rank = model.loadings.shape
-    own = slice(size, -N_OTHERS)
+    own = slice(size, -len(model.others))
     root = np.sqrt(precision[own][::rank])
     values, vectors = np.linalg.eigh(np.eye(size) - 2 * for_covariance / np.outer(root, root))
     vectors *= root[:, None]

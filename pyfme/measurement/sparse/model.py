@@ -1,9 +1,11 @@
 """The mean and covariance of sparse curves, on a domain of length 1 and in standard units.
 
 A subject's values have the mean `Bμ` and the covariance `BΘΘ'B' + T + E`. The rows of B are smooth
-functions at their times. T is the signal's tail, a Matérn process that stands for the components
-too weak to estimate one by one: without it they would be filed under error. The error E has a
-smooth standard deviation. Part of it is white, and the rest is correlated within the error band.
+functions at their times. T is the signal's tail, which stands for the components too weak to
+estimate one by one: without it they would be filed under error. It is a Matérn process of order
+3/2, plus a Brownian bridge if the signal is rough. The bridge is the least that gives a covariance
+a kink, since the components can supply the values at its two ends. The error E has a smooth
+standard deviation. Part of it is white, and the rest is correlated within the error band.
 """
 
 from collections.abc import Callable
@@ -28,15 +30,17 @@ WIDEST_BAND = 0.25
 # The tail's range stays between these, and so is longer than that of any error within the band.
 _TAIL_RANGE = 0.1, 0.5
 # This share of the error stays white, so that two close times never give a singular covariance.
-_LEAST_WHITE = 0.01
+# At 0.01, an error without a white part is underestimated by a third.
+_LEAST_WHITE = 1e-4
 # The least error variance, for the same reason.
 FLOOR = 1e-6
 # The smooth functions are tabulated at this many points.
 _TABLE = 128
 _NUDGE = 1e-4
-# Where the parameters stand that follow the cosines. All but the first are log odds.
-TAIL_SIZE, _TAIL_LENGTH, _WHITE, _ROUNDED, _BAND = range(SPREAD_SIZE, SPREAD_SIZE + 5)
-N_OTHERS = _BAND + 1
+# Where the parameters stand that follow the cosines. Sizes are logarithms, and the rest log odds.
+# A model without a rough tail stops before the last.
+TAIL_SIZE, _TAIL_LENGTH, _WHITE, _ROUNDED, _BAND, _ROUGH_SIZE = range(SPREAD_SIZE, SPREAD_SIZE + 6)
+SHAPES = [_TAIL_LENGTH, _ROUNDED, _BAND]
 
 
 def table_grid(periodic: bool) -> Grid:
@@ -80,17 +84,25 @@ class SparseModel:
     @classmethod
     def starting(cls, band: float | None, periodic: bool) -> "SparseModel":
         """Components, tail and error share the variance of 1, with no regard to the data."""
-        others = np.zeros(N_OTHERS)
+        others = np.zeros(_ROUGH_SIZE)
         others[[0, TAIL_SIZE]] = np.log([0.5, 0.4])
         loadings = 0.4 * np.eye(SIZE, _FIRST_RANK) / np.sqrt(np.arange(1, _FIRST_RANK + 1))
         return cls(np.zeros(SIZE), loadings, others, band, periodic)
+
+    @property
+    def rough(self) -> bool:
+        return len(self.others) > _ROUGH_SIZE
+
+    def roughened(self) -> "SparseModel":
+        """With a rough tail, which starts with as much variance as the error has."""
+        return replace(self, others=np.append(self.others, self.others[0] + np.log(6) / 2))
 
     @property
     def vector(self) -> Array:
         return np.concatenate([self.mean, self.loadings.ravel(), self.others])
 
     def moved(self, step: Array) -> "SparseModel":
-        mean, loadings, others = np.split(self.vector + step, [len(self.mean), -N_OTHERS])
+        mean, loadings, others = np.split(self.vector + step, [len(self.mean), -len(self.others)])
         shaped = loadings.reshape(self.loadings.shape)
         return replace(self, mean=mean, loadings=shaped, others=others)
 
@@ -111,7 +123,7 @@ class SparseModel:
     def signal_root(self) -> Array:
         """R, such that RR' is the signal's covariance on the table."""
         times = table_grid(self.periodic).unit
-        root = np.linalg.cholesky(self.tail(self.lags(times)))
+        root = np.linalg.cholesky(self.tail(self.lags(times)) + self.rough_tail(times))
         return np.hstack([self.design(times)[:, :SIZE] @ self.loadings, root])
 
     def lags(self, times: Array) -> Array:
@@ -124,6 +136,18 @@ class SparseModel:
         length = _TAIL_RANGE[0] + np.ptp(_TAIL_RANGE) * expit(self.others[_TAIL_LENGTH])
         reach = lags * (np.sqrt(3) / length)
         return (1 + reach) * np.exp(2 * self.others[TAIL_SIZE] - reach)
+
+    def rough_tail(self, times: Array) -> Array:
+        """A Brownian bridge; on a circle, less its mean."""
+        if not self.rough:
+            return np.zeros(())
+        first, second = times[..., :, None], times[..., None, :]
+        if self.periodic:
+            lags = np.abs(first - second)
+            bridge = 1 / 12 - lags * (1 - lags) / 2
+        else:
+            bridge = np.minimum(first, second) - first * second
+        return np.exp(2 * self.others[_ROUGH_SIZE]) * bridge
 
     def correlation(self, lags: Array, counts: Array) -> Array:
         """Of the error: white, a moving average, and Wendland's function, which has no kink."""
@@ -146,7 +170,7 @@ class SparseModel:
         """BΘ, the covariance, and the centred values."""
         basis, lags = batch.design[..., : len(self.mean)], self.lags(batch.times)
         loadings = basis @ self.loadings
-        signal = loadings @ loadings.swapaxes(1, 2) + self.tail(lags)
+        signal = loadings @ loadings.swapaxes(1, 2) + self.tail(lags) + self.rough_tail(batch.times)
         error = self.error(batch.design, lags, batch.counts)
         return loadings, signal + error, batch.values - basis @ self.mean
 
@@ -154,12 +178,15 @@ class SparseModel:
         """The derivatives of the covariance in `others`: (n, parameters, m, m)."""
         lags, scale = self.lags(batch.times), self.scale(batch.design)
         tail, correlation = self.tail(lags), self.correlation(lags, batch.counts)
-        nudged = [replace(self, others=self.others + row) for row in _NUDGE * np.eye(N_OTHERS)]
-        found = np.zeros((len(lags), N_OTHERS, *lags.shape[1:]))
+        steps = _NUDGE * np.eye(len(self.others))
+        nudged = [replace(self, others=self.others + step) for step in steps]
+        found = np.zeros((len(lags), len(steps), *lags.shape[1:]))
         cosines = batch.design[..., -SPREAD_SIZE:].swapaxes(1, 2)
         half = cosines[..., None] * (scale * correlation)[:, None]
         found[:, :SPREAD_SIZE] = half + half.swapaxes(2, 3)
         found[:, TAIL_SIZE] = 2 * tail
+        if self.rough:
+            found[:, _ROUGH_SIZE] = 2 * self.rough_tail(batch.times)
         found[:, _TAIL_LENGTH] = (nudged[_TAIL_LENGTH].tail(lags) - tail) / _NUDGE
         for place in (_WHITE, _ROUNDED, _BAND) if self.band != 0 else ():
             change = nudged[place].correlation(lags, batch.counts) - correlation
