@@ -1,4 +1,4 @@
-"""Curves that lie far from all others."""
+"""Curves and single values that lie so far from all others that they change the fit."""
 
 from collections.abc import Iterator
 
@@ -7,56 +7,62 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.curves.checks import COPY_LIMIT
 from pyfme.curves.container import Curves
+from pyfme.measurement.constants import (
+    DOMINANT_SHARE,
+    FAR,
+    FEWEST_FOR_OUTLIERS,
+    GLARING,
+    MAJOR_SHARE,
+    WEIGHTY_SHARE,
+)
 from pyfme.measurement.scores import Scores
 from pyfme.measurement.signal import Signal
-from pyfme.messages import Diagnostic, Listing, note, warning
-
-# A squared distance stands out at this multiple of what nine in ten subjects stay within. For a
-# single normal score that is 5 standard deviations.
-_FAR = 9.0
-# It matters only if it makes up this share of the sum over all subjects.
-_WEIGHTY = 0.05
-# Real curves have long tails. So it takes 8 standard deviations, or this share, to ask for action.
-_GLARING, _DOMINANT = 23.0, 0.15
-_FEWEST = 15
-_COMPONENTS = 5
+from pyfme.messages import Diagnostic, Listing, warning
 
 
 def standing_out(squares: Array) -> tuple[Array, bool]:
-    """The rows of `squares`, (n, k), that are far out, farthest first; and whether to warn."""
-    if len(squares) < _FEWEST:
+    """The rows of `squares`, (n, k), that are far out, farthest first; and whether they matter.
+
+    They matter if they change the variance of a column by two of its standard errors, √(2 / n).
+    """
+    if len(squares) < FEWEST_FOR_OUTLIERS:
         return np.zeros(0, dtype=int), False
-    usual = np.quantile(squares, 0.9, axis=0, method="lower")
-    limit = np.maximum(_FAR * usual, _WEIGHTY * squares.sum(axis=0))
-    excess = (squares / np.maximum(limit, np.finfo(float).tiny)).max(axis=1)
-    grave = np.maximum(limit, np.minimum(_GLARING * usual, _DOMINANT * squares.sum(axis=0)))
-    return np.argsort(-excess, kind="stable")[: np.sum(excess > 1)], bool(np.any(squares > grave))
+    usual, total = np.quantile(squares, 0.9, axis=0, method="lower"), squares.sum(axis=0)
+    limit = np.clip(WEIGHTY_SHARE * total, FAR * usual, GLARING * usual)
+    # Where nine in ten are zero, as in counts, the others are not far out for that alone.
+    limit = np.where(usual > 0, limit, WEIGHTY_SHARE * total + np.finfo(float).tiny)
+    least_share = max(DOMINANT_SHARE, 2 * np.sqrt(2 / len(squares)))
+    matter = np.sum(squares, axis=0, where=squares > limit) > least_share * total
+    excess = (squares / limit)[:, matter if matter.any() else slice(None)].max(axis=1)
+    return np.argsort(-excess, kind="stable")[: np.sum(excess > 1)], bool(matter.any())
 
 
 def named(rows: Array, labels: Array | None) -> tuple[str, dict[str, Listing]]:
     """A phrase for a template that names these subjects, and its fields; `rows` count from 0."""
     fields = {"rows": Listing(rows.tolist())}
     if labels is None:
-        numbers = Listing((rows + 1).tolist())
-        return "number {subjects} (the first is 1)", fields | {"subjects": numbers}
+        return "{subjects} (counting from 1)", fields | {"subjects": Listing((rows + 1).tolist())}
     return "{subjects}", fields | {"subjects": Listing(labels[rows].tolist())}
 
 
 def outlying_curves(curves: Curves, signal: Signal, scores: Scores) -> Iterator[Diagnostic]:
-    leading = scores.values[:, :_COMPONENTS]
+    major = np.sum(signal.eigenvalues > MAJOR_SHARE * signal.eigenvalues[0])
+    leading = scores.values[:, :major]
     squares = (leading - np.median(leading, axis=0)) ** 2
     if isinstance(curves.store, np.ndarray) and curves.store.size <= COPY_LIMIT:
-        # A spike or a noisy recording shows only in what the signal leaves.
-        left = curves.store - signal.mean - scores.values @ signal.eigenfunctions
+        # A spike or a noisy recording shows only in what the major components leave.
+        left = curves.store - signal.mean - leading @ signal.eigenfunctions[:major]
         sizes = np.nanmean(np.square(left, out=left), axis=1)
         if sizes.mean() * signal.grid.length > 0.01 * signal.eigenvalues.sum():
             squares = np.column_stack([squares, sizes])
-    rows, grave = standing_out(squares)
-    if rows.size:
+    rows, matter = standing_out(squares)
+    if matter:
         who, fields = named(rows, curves.labels)
-        yield (warning if grave else note)(
-            "outlying_curve",
-            f"Curve {who} lies far from the others, so the fit leans on it. Check it for a mistake "
-            "or other units, and fit again without it.",
-            **fields,
+        template = (
+            f"Curve {who} lies so far from the others that it changes their estimated covariance. "
+            "Check it for a mistake or other units, and compare the fit without it."
+            if len(rows) == 1
+            else f"Curves {who} lie so far from the others that they change the estimated "
+            "covariance. Check them for mistakes or other units, and compare the fit without them."
         )
+        yield warning("outlying_curve", template, **fields)

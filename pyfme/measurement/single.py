@@ -9,6 +9,9 @@ from pyfme.curves.container import Curves
 from pyfme.measurement.base import Measurement, Refit
 from pyfme.measurement.common.error_covariance import error_covariance
 from pyfme.measurement.common.sample import Sample, survey
+from pyfme.measurement.constants import MAJOR_SHARE
+from pyfme.measurement.finite_rank import likeliest_end
+from pyfme.measurement.likelihood.search import further_component_shows
 from pyfme.measurement.likelihood.significance import rank_test, uncorrelated_error_test
 from pyfme.measurement.methods import Settings, require_curves, separate
 from pyfme.measurement.refit import refitter
@@ -16,13 +19,6 @@ from pyfme.measurement.scores import Scores, calibrated_scores, slope_scores
 from pyfme.measurement.signal import Separation
 from pyfme.messages import refusal
 from pyfme.sampling.mean_zero import HypothesisTest
-
-# A signal is as likely to end as not where its spectrum falls three times as fast as before, after
-# a component with at least this share of the first's variance. The odds go with this power.
-_CLIFF, _MAJOR, _SHARPNESS = 0.3, 0.04, 8
-# A component that the search missed is taken to be the error along it, times this over √n.
-_DETECTABLE = 9.0
-_USUAL_FALL = 0.2
 
 
 @dataclass(frozen=True)
@@ -52,18 +48,13 @@ class SingleSample(Measurement):
 
     @property
     def finite_rank(self) -> float:
-        """From the sharpest cliff in the spectrum, against how fast it fell until there.
-
-        After the last component, the next is taken to be as large as might well have been missed.
-        """
-        spectrum, unknown = self.signal.eigenvalues, self.signal.calibration.uncertainty[-1, -1]
-        hidden = _DETECTABLE / np.sqrt(self.signal.n_curves) * unknown
-        hidden /= max(1 - unknown / spectrum[-1], np.finfo(float).eps)
-        falls = np.append(spectrum[1:], hidden) / spectrum
-        before = (spectrum / spectrum[0]) ** (1 / np.maximum(np.arange(len(spectrum)), 1))
-        drops = (falls / before)[1:][spectrum[1:] > _MAJOR * spectrum[0]]
-        drop = drops.min(initial=np.inf) if len(spectrum) > 1 else falls[0] / _USUAL_FALL
-        return float(1 / (1 + min(drop / _CLIFF, 1e3) ** _SHARPNESS))
+        signal = self.signal
+        # A first component often dwarfs the rest, so a cliff after it ends nothing that goes on.
+        major = np.sum(signal.eigenvalues > MAJOR_SHARE * signal.eigenvalues[0])
+        ends = np.arange(min(2, signal.rank), major + 1)
+        n, uncertainty = signal.n_curves, signal.calibration.uncertainty.diagonal()
+        more_seen = signal.tried is not None and further_component_shows(signal.tried, n)
+        return likeliest_end(signal.eigenvalues, uncertainty, n, ends, more_seen)[1]
 
     def held(self, settings: Settings) -> Settings:
         return replace(settings, rank=self.signal.rank, bandwidth=self.signal.binned.bandwidth)

@@ -9,6 +9,7 @@ from pyfme.measurement.common.band import largest_rank, too_few_points
 from pyfme.measurement.common.bins import Bins
 from pyfme.measurement.common.moments import Moments, measure_moments, seldom_seen_together
 from pyfme.measurement.common.sample import Sample
+from pyfme.measurement.constants import NEGLIGIBLE_ERROR
 from pyfme.measurement.likelihood.diagnostics import diagnose
 from pyfme.measurement.likelihood.factor_fit import FactorFit, FactorModel, fit_factors
 from pyfme.measurement.likelihood.loadings import Loadings, extend_loadings, trust_in_detail
@@ -58,7 +59,7 @@ def separate_by_likelihood(
     diagnostics = diagnose(
         selection, misfit if beyond_chance else 1.0, seldom_seen_together(sample, bins)
     )
-    return Separation(
+    separation = Separation(
         method="likelihood",
         grid=sample.grid,
         mean=sample.mean,
@@ -73,9 +74,11 @@ def separate_by_likelihood(
         n_curves=len(sample),
         n_missing=n_missing,
         converged=selection.fit.converged,
-        diagnostics=diagnostics,
         tried=selection.tried,
     )
+    if separation.error_share < NEGLIGIBLE_ERROR:
+        diagnostics = tuple(each for each in diagnostics if each.level == "warning")
+    return replace(separation, diagnostics=diagnostics)
 
 
 def choose_bins(sample: Sample, rank: int, bandwidth: float) -> Bins:

@@ -53,6 +53,13 @@ def select_model(
     return _Search(covariance, n, bins, rank, bandwidth).run()
 
 
+def further_component_shows(tried: Array, n: float) -> bool:
+    """Whether a model of higher rank would have won but for the surcharge on components."""
+    ranks, bic = tried[:, 0], tried[:, 3]
+    plain = bic - _RANK_COST * np.log(n) * ranks
+    return bool(ranks[plain.argmin()] > ranks[bic.argmin()])
+
+
 class _Search:
     def __init__(
         self, covariance: Array, n: float, bins: Bins, rank: int | None, bandwidth: float | None

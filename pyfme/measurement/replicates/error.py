@@ -1,6 +1,5 @@
 """What the differences between a subject's replicates show of the error."""
 
-from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations
@@ -11,7 +10,7 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates, by_subject, subject_means
 from pyfme.measurement.common.bins import Bins
-from pyfme.messages import Diagnostic, warning
+from pyfme.messages import Diagnostic, refusal, warning
 from pyfme.sampling.mean_zero import HypothesisTest, mean_zero_test
 
 # The tests see this many bins of at most this many subjects, which finds any fault that matters.
@@ -22,6 +21,9 @@ _DISTANCES = np.arange(41) / 40
 _SEGMENTS = 3
 # A finding that is acted on without being asked for must be this significant.
 LEVEL = 0.001
+_USUAL_LEVEL = 0.05
+# Fewer independent units could never reach the usual level.
+_FEWEST_UNITS = 6
 # Two errors are compared in this many leading components of each.
 _COMPONENTS = 4
 # A weaker correlation between two errors moves a slope by little.
@@ -104,6 +106,15 @@ def banded_error_test(
 ) -> HypothesisTest:
     """Is the error's covariance zero between points more than `bandwidth` apart?"""
     errors = _Errors.of(curves, curves.store.counts > 1, weights)
+    if clusters is not None and (count := len(set(clusters[errors.subjects]))) < _FEWEST_UNITS:
+        raise refusal(
+            "replicates_in_few_clusters",
+            "Only {count} of the clusters have replicates, and a test of the error needs {needed}. "
+            "If the errors of different subjects are independent, fit {name:CovarianceSeparation} "
+            "to these curves without groups, and test that.",
+            count=count,
+            needed=_FEWEST_UNITS,
+        )
     terms, beyond = errors.products(np.append(bandwidth, _DISTANCES[bandwidth < _DISTANCES]))
     hypothesis = "The error is uncorrelated" + f" beyond {bandwidth:g} of the domain" * bool(
         bandwidth
@@ -112,14 +123,13 @@ def banded_error_test(
 
 
 def error_range(curves: Curves, weights: Array | None) -> float:
-    """A distance beyond which the errors show no correlation, and just short of which they do."""
+    """The shortest distance beyond which the test of banded error finds no correlation."""
     errors = _Errors.of(curves, curves.store.counts > 1, weights)
     terms, beyond = errors.products(_DISTANCES)
-
-    def passes(place: int) -> bool:
-        return mean_zero_test("", terms[:, beyond > place]).p_value > LEVEL
-
-    return float(_DISTANCES[bisect_left(range(len(_DISTANCES)), True, key=passes)])
+    for place, distance in enumerate(_DISTANCES):
+        if mean_zero_test("", terms[:, beyond > place]).p_value > _USUAL_LEVEL:
+            return float(distance)
+    return 1.0
 
 
 def cross_error_test(

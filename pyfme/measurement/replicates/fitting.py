@@ -9,6 +9,7 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.curves.replicates import Replicates
+from pyfme.measurement.finite_rank import likeliest_end
 from pyfme.measurement.methods import FEWEST_CURVES
 from pyfme.measurement.replicates.basis import Pointwise, leading_components
 from pyfme.measurement.replicates.error import LEVEL
@@ -25,8 +26,6 @@ _FEWEST_REPEATED = 10
 # Filling gaps has settled when no direction's share of signal moves by more than this.
 _SETTLED = 0.01
 _MOST_ROUNDS = 20
-# An eigenvalue this many times the next is as likely to be the signal's last as not.
-_CLIFF = 8
 # A drift matters if it takes this share from the signal's variance in its direction.
 _NOTABLE_DRIFT = 0.05
 # Below this share of their variance, the differences between replicates are rounding error.
@@ -113,14 +112,15 @@ def choose_rank(levels: Levels, sample: Projected, rank: int | None) -> tuple[in
     anyway. They go only if they lie beyond a cliff in the spectrum and could all be chance.
     """
     used, evident = max(levels.n_positive, rank or 1), _n_evident(levels, sample)
-    spectrum = np.append(np.linalg.eigvalsh(levels.covariance(levels.signal))[::-1], 0).clip(0)
+    spectrum, axes = (x[..., ::-1] for x in np.linalg.eigh(levels.covariance(levels.signal)))
+    error = levels.error * np.average(1 / sample.counts, weights=sample.weights)
+    unexplained = levels.covariance(levels.signal * error / (levels.signal + error))
     # The strongest of the chance directions lies at the edge, so it passes it now and then.
-    ends = np.array([rank] if rank else [evident, evident - 1]).clip(1)
-    drops = spectrum[ends] / np.maximum(spectrum[ends - 1], np.finfo(float).tiny)
-    end, finite = int(ends[np.argmin(drops)]), float(1 / (1 + (_CLIFF * drops.min()) ** 6))
-    if finite < 0.5 or end < max(evident - 1, 2) or end == len(levels.signal):
-        return used, 0.0
-    return end, finite
+    ends = np.array([rank] if rank else [evident, evident - 1])
+    ends = ends[(ends >= max(evident - 1, 2)) & (ends < len(spectrum))]
+    uncertainty = np.sum(axes * (unexplained @ axes), axis=0)
+    end, finite = likeliest_end(spectrum, uncertainty, sample.weights.sum(), ends)
+    return (end, finite) if finite > 0.5 else (used, 0.0)
 
 
 def cautions(levels: Levels, sample: Projected) -> Iterator[Diagnostic]:

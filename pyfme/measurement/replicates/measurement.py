@@ -105,9 +105,7 @@ class Replicated(Measurement):
         whole = sample.sums()
 
         def refit(left_out: Array | None) -> tuple[Array, Scores]:
-            sums = whole
-            if left_out is not None:
-                sums = [a - b for a, b in zip(whole, sample.sums(left_out), strict=True)]
+            sums = whole if left_out is None else sample.sums_without(whole, left_out)
             predictor = self._predictor(sample.levels(sums))
             return predictor.eigenfunctions, predictor.scores(sample.means, sample.counts)
 

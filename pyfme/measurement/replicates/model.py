@@ -194,6 +194,24 @@ class Projected:
         masses = np.array([weights.sum(), weights @ (counts - 1), weights @ (1 / counts)])
         return [masses, weights @ self.means, between, within]
 
+    def sums_without(self, whole: list[Array], subjects: Array) -> list[Array]:
+        """The `whole` sums less those of some subjects, who may hold most of the replicates.
+
+        The error is then estimated without only half of the replicates: such an estimate differs
+        from the whole's by just its sampling error, which is what a jackknife wants to see.
+        """
+        rest = [a - b for a, b in zip(whole, self.sums(subjects), strict=True)]
+        if rest[0][1] < whole[0][1] / 2:
+            repeated = subjects[self.counts[subjects] > 1]
+            # In an order that owes nothing to that of the rows, or to the size of the errors.
+            repeated = repeated[np.argsort(self.means[repeated, 0])]
+            repeated = np.random.default_rng(0).permutation(repeated)
+            repeats = np.cumsum(self.weights[repeated] * (self.counts[repeated] - 1))
+            back = self.sums(repeated[: 1 + np.sum(rest[0][1] + repeats < whole[0][1] / 2)])
+            rest[0][1] += back[0][1]
+            rest[3] += back[3]
+        return rest
+
     def levels(self, sums: list[Array]) -> Levels:
         (mass, repeats, inverse_counts), total, between, within = sums
         between = (between - np.outer(total, total) / mass) / max(mass - 1, mass / 2)

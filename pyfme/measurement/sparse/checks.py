@@ -3,23 +3,27 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
 from pyfme.curves.sparse import Observations
 from pyfme.measurement.completion.rank_rules import RankRule
 from pyfme.measurement.methods import FEWEST_CURVES, Settings
-from pyfme.measurement.outliers import named
+from pyfme.measurement.outliers import named, standing_out
 from pyfme.messages import Diagnostic, refusal, warning
 
 # Coverage is judged on this many equal parts of the domain.
 _PARTS = 4
+# A value is compared with the median of about so many from the same stretch of time.
+_NEIGHBOURS = 50
 
 
 def refuse_empty(seen: Observations, labels: Array | None) -> None:
     if (rows := np.flatnonzero(seen.counts == 0)).size:
         who, fields = named(rows, labels)
-        template = f"Subject {who} has no values at all. Leave such subjects out."
+        subject = f"Subject {who} has" if len(rows) == 1 else f"Subjects {who} have"
+        template = subject + " no values at all. Leave such subjects out."
         raise refusal("empty_curves", template, **fields)
 
 
@@ -48,6 +52,35 @@ def require_data(seen: Observations, weights: Array, settings: Settings, most: i
         template = "All values of the curves are the same. Check that the right column was passed."
         raise refusal("constant_curves", template)
     return settings.rank
+
+
+def outlying_values(
+    seen: Observations, weights: Array, labels: Array | None
+) -> Iterator[Diagnostic]:
+    """Judged without the fit, which would hide an outlier by raising the error's variance there."""
+    counted = np.flatnonzero(weights[seen.rows] > 0)
+    times, values = seen.times[counted], seen.values[counted]
+    edges = np.quantile(times, np.linspace(0, 1, 2 + len(times) // _NEIGHBOURS)[1:-1])
+    stretch = np.searchsorted(edges, times)
+    usual = pd.Series(values).groupby(stretch).transform("median").to_numpy()
+    places, matter = standing_out((values - usual)[:, None] ** 2)
+    if matter:
+        rows = seen.rows[counted[places]]
+        who, fields = named(rows[np.sort(np.unique(rows, return_index=True)[1])], labels)
+        template = (
+            f"Subject {who} has a value that lies far from all others"
+            if len(fields["rows"]) == 1
+            else f"Subjects {who} have values that lie far from all others"
+        )
+        yield warning(
+            "outlying_value",
+            template + " (the farthest is {value:.4g}, at {time:.4g}), which distorts the fit. "
+            "Check for a mistake or a code for a missing value; if the values are skewed, take "
+            "their logarithms.",
+            value=values[places[0]],
+            time=times[places[0]],
+            **fields,
+        )
 
 
 def cautions(seen: Observations, grid: Grid, converged: bool) -> Iterator[Diagnostic]:

@@ -9,11 +9,12 @@ from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.curves.sparse import Observations
 from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.finite_rank import likeliest_end
 from pyfme.measurement.methods import Settings
 from pyfme.measurement.scores import Scores
 from pyfme.measurement.signal import Signal, eigen_coordinates
 from pyfme.measurement.sparse.batches import Batch, batches, interpolant
-from pyfme.measurement.sparse.checks import cautions, refuse_empty, require_data
+from pyfme.measurement.sparse.checks import cautions, outlying_values, refuse_empty, require_data
 from pyfme.measurement.sparse.fitting import best_fit, leaving_out
 from pyfme.measurement.sparse.model import SparseModel, table_grid
 
@@ -21,9 +22,6 @@ from pyfme.measurement.sparse.model import SparseModel, table_grid
 _CELLS = 50
 # The components that are kept hold this share of the signal's variance, up to so many.
 _KEPT_SHARE, _MOST_KEPT = 0.995, 15
-# A signal is as likely to end as not where its spectrum falls this many times faster than before.
-# The odds go with this power of the excess.
-_CLIFF, _SHARPNESS = 2.0, 8
 # On a common grid, this model takes over when more than this share of the values is missing.
 _MOSTLY, _ROWS_LOOKED_AT = 0.5, 1000
 
@@ -104,22 +102,6 @@ def _counted(weights: Array | None, n: int) -> Array:
     return relative * relative.sum() / (relative @ relative)
 
 
-def _cliff(scores: Scores, weights: Array) -> tuple[int, float]:
-    """After how many components the signal may end, and the probability that it does.
-
-    The penalty takes weak components to zero, which looks like an end. So the next eigenvalue is
-    raised by its standard error, that of a variance under the noise of the scores.
-    """
-    spectrum, ends = scores.eigenvalues, np.arange(2, len(scores.eigenvalues))
-    unknown = np.average(np.einsum("nrr->nr", scores.uncertainty), 0, weights) / spectrum
-    noise = np.sqrt(2 / weights.sum()) * unknown / np.maximum(1 - unknown, np.finfo(float).eps)
-    before = (spectrum[ends - 1] / spectrum[0]) ** (1 / (ends - 1))
-    drops = (spectrum[ends] / spectrum[ends - 1] + noise[ends - 1]) / before
-    if not ends.size:
-        return len(spectrum), 0.0
-    return int(ends[drops.argmin()]), float(1 / (1 + (_CLIFF * drops.min()) ** _SHARPNESS))
-
-
 def is_sparse(curves: Curves) -> bool:
     """Times of their own, or a common grid on which most values are missing."""
     store = curves.store
@@ -154,10 +136,15 @@ def measure_sparse(curves: Curves, weights: Array | None, settings: Settings) ->
         n_curves=len(seen),
         n_missing=0,
         converged=fitted.converged,
-        diagnostics=tuple(cautions(seen[weights > 0], grid, fitted.converged)),
+        diagnostics=(
+            *cautions(seen[weights > 0], grid, fitted.converged),
+            *outlying_values(seen, weights, curves.labels),
+        ),
     )
     whole = SparseTimes(signal, model, fitted.penalties, centre, unit, count, 0.0)
-    end, finite = _cliff(whole.scores(curves), weights)
+    uncertainty = np.average(np.einsum("nrr->nr", whole.scores(curves).uncertainty), 0, weights)
+    ends = np.arange(2, signal.rank)
+    end, finite = likeliest_end(signal.eigenvalues, uncertainty, weights.sum(), ends)
     if finite < 0.5:
         end, finite = 1 + int(np.sum(eigenvalues.cumsum() < _KEPT_SHARE * eigenvalues.sum())), 0.0
     kept = slice(rank or end)
