@@ -1,9 +1,7 @@
-"""`read_curves` and `pyfme fit` beside `pandas.read_csv`, in time and peak memory. Linux only."""
+"""`read_curves` beside `pandas.read_csv`, in time and peak memory. Linux only."""
 
 import argparse
 import re
-import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -14,7 +12,6 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import show
-from benchmarks.speed import cohort, seconds
 from pyfme import read_curves
 
 _POINTS = 1440
@@ -24,12 +21,14 @@ def write_files(folder: Path, n: int) -> Iterator[tuple[str, Path]]:
     """A day by the minute for each subject, saved in several ways."""
     rng = np.random.default_rng(0)
     subjects = pd.Index([f"s{i}" for i in range(n)], name="subject")
-    frame = pd.DataFrame(rng.normal(100, 20, (n, _POINTS)).round(3), subjects)
+    unrounded = pd.DataFrame(rng.normal(100, 20, (n, _POINTS)), subjects)
+    frame = unrounded.round(3)
     long = frame[: n // 5].rename_axis(columns="time").stack().rename("value")
     tables = {
         "rows": frame,
         "rows, 5% gaps": frame.mask(rng.random(frame.shape) < 0.05),
         "rows, whole numbers": frame.astype(int),
+        "rows, 17 digits": unrounded,
         "rows, gzip": frame,
         "columns": frame.T.rename_axis("time"),
         "long, a fifth of the subjects": long,
@@ -51,17 +50,6 @@ def _measure(reader: str, path: Path) -> tuple[float, float]:
     return time.process_time() - start, _mebibytes("VmHWM") - before
 
 
-def command_seconds(folder: Path, n: int, gaps: float) -> list[float]:
-    """Of `pyfme fit` from its start, and of pandas on the same file."""
-    values, y = cohort(n, _POINTS)
-    values[np.random.default_rng(0).random(values.shape) < gaps] = np.nan
-    table = pd.DataFrame(values.round(3)).assign(y=y).rename_axis("subject")
-    table.to_csv(path := folder / "study.csv")
-    line = [sys.executable, "-m", "pyfme", "fit", path, "y", "--out", folder / "out", "--overwrite"]
-    ours = seconds(lambda: subprocess.run(line, check=True, capture_output=True), 2)
-    return [ours, theirs := seconds(lambda: pd.read_csv(path)), ours / theirs]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--curves", type=int, default=5000)
@@ -70,20 +58,19 @@ def main() -> None:
     options, rows = parser.parse_args(), {}
     # Each read has a new process, so that the peak is its own.
     context = get_context("forkserver")
-    context.set_forkserver_preload(["benchmarks.speed", "pyfme.io.files.reader"])
+    context.set_forkserver_preload(["benchmarks.harness", "pyfme.io.files.reader"])
     with tempfile.TemporaryDirectory() as spare, context.Pool(1, maxtasksperchild=1) as pool:
         for name, path in write_files(options.folder or Path(spare), options.curves):
-            ours, theirs = (
-                np.min([pool.apply(_measure, (who, path)) for _ in range(options.runs)], axis=0)
-                for who in ("pyfme", "pandas")
-            )
+            # The two take turns, so that a busy spell of the machine slows both.
+            turns = [
+                [pool.apply(_measure, (who, path)) for who in ("pyfme", "pandas")]
+                for _ in range(options.runs)
+            ]
+            ours, theirs = np.min(turns, axis=0)
             rows[name] = [path.stat().st_size / 1e6, *ours, *theirs, *ours / theirs]
     columns = ["MB", "s", "MiB", "pandas: s", "pandas: MiB", "× time", "× memory"]
     table = pd.DataFrame(rows, columns).T.rename_axis("file")
-    show(f"Reading {options.curves:,} curves of {_POINTS:,} points", table)
-    with tempfile.TemporaryDirectory() as spare:
-        rows = {f"{x:.0%}": command_seconds(Path(spare), options.curves, x) for x in (0, 0.05)}
-    show("pyfme fit", pd.DataFrame(rows, ["s", "pandas: s", "× time"]).T.rename_axis("gaps"))
+    show(f"Reading {options.curves:,} × {_POINTS:,} values, pandas {pd.__version__}", table)
 
 
 if __name__ == "__main__":

@@ -37,15 +37,20 @@ def on_common_grid(
             f"Subject {listed([names[rows[np.argmin(finite)]]])} has a missing or infinite time. "
             "Give every measurement its time, or drop it."
         )
-    distinct, place = np.unique(times, return_inverse=True)
+    place, distinct = pd.factorize(times)
+    order = np.argsort(distinct)
     # 0.1 + 0.2 and 0.3 are the same time.
-    starts = np.diff(distinct, prepend=-np.inf) > TOLERANCE * np.ptp(distinct)
-    points, columns = distinct[starts], (np.cumsum(starts) - 1)[place]
-    cells = rows.astype(np.int64) * len(points) + columns
-    regular = _make_a_grid(np.unique(cells), points, len(names))
+    starts = np.diff(distinct[order], prepend=-np.inf) > TOLERANCE * np.ptp(distinct)
+    points, columns = distinct[order][starts], (np.cumsum(starts) - 1)[np.argsort(order)]
+    cells = rows.astype(np.int64, copy=False) * len(points) + columns[place]
+    ordered = cells if np.all(cells[1:] > cells[:-1]) else np.sort(cells)
+    again = ordered[1:] == ordered[:-1]
+    filled = ordered[np.append(True, ~again)] if again.any() else ordered
+    regular = _make_a_grid(filled, points, len(names))
 
-    measured = pd.Series(np.asarray(values, dtype=float), index=cells).dropna()
-    if measured.index.has_duplicates:
+    measured = pd.Series(np.asarray(values, dtype=float), index=cells, copy=False)
+    measured = measured.dropna() if measured.hasnans else measured
+    if again.any() and measured.index.has_duplicates:
         if repeated in (None, "error"):
             row, column = divmod(int(measured.index[measured.index.duplicated()][0]), len(points))
             rules = ", or pass {option:repeated='mean'}, 'first' or 'last'" if repeated else ""
@@ -70,7 +75,7 @@ def on_common_grid(
 
 def _make_a_grid(cells: Array, points: Array, n_curves: int) -> bool:
     """`cells` are the sorted places in the table of curves that have a measurement."""
-    if n_curves < 2 or len(points) < 2:
+    if n_curves < 2 or len(points) < 2 or len(cells) == n_curves * len(points):
         return len(points) > 1
     rows, columns = np.divmod(cells, len(points))
     own_steps, steps = np.diff(points[columns])[np.diff(rows) == 0], np.diff(points)

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
@@ -15,6 +16,8 @@ from pyfme.io.parsing import calendars, clocks
 from pyfme.io.parsing.names import words
 
 _NUMBERED = re.compile(r"(\D*?)([-+]?(?:\d+(?:[.,]\d+)?|(?<![\w.])\.\d+)(?:[eE][-+]?\d+)?)(.*)")
+# The commonest names, such as 900 and s12, which need none of the other rules.
+_PLAIN = re.compile(r"([A-Za-z]?)([0-9]+(?:\.[0-9]+)?)")
 # A unit starts with a letter or a sign, which sets "cm-1" apart from the rest of a date.
 _UNIT = re.compile(r"([^\W\d_]|[%°‰])[^\d]*([-.^][1-3])?|")
 _COUNTER = re.compile(r"v|var|variable|col|column|field|feature|unnamed")
@@ -96,8 +99,13 @@ def _split(name: Any) -> tuple[str, str, str, str] | None:
         return "number", "", f"{float(name):.17e}", ""
     if isinstance(name, date | time | timedelta):
         name = str(name)
-    if not isinstance(name, str):
-        return None
+    return _split_text(name) if isinstance(name, str) else None
+
+
+@lru_cache(maxsize=2**15)
+def _split_text(name: str) -> tuple[str, str, str, str] | None:
+    if match := _PLAIN.fullmatch(name):
+        return "number", match[1], match[2], ""
     text = unicodedata.normalize("NFKC", name).replace("−", "-").strip()
     if (stem := clocks.stamp_stem(text)) is not None:
         return "stamp", stem.strip(), text, ""

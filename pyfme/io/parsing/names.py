@@ -1,6 +1,7 @@
 """What the name of a column, or what it holds, says of its part in a study."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -34,13 +35,20 @@ _CHANNEL = re.compile(
     r"\b(axis|ch|channel|[xyz]|steps|lux|counts|magnitude|acc|accel|gyro?|angles?|flexion|moments?"
     r"|force|absorbance|intensity|velocity|glucose|heart rate|temperature)\b"
 )
+_BEFORE_ID, _WORD = re.compile(r"(?<=[a-z])(?=ID$|Id$)"), re.compile(r"[^\W_]+")
 # Fewer whole numbers than this may well all differ by chance.
 FEWEST_IDENTIFIERS = 8
 
 
 def words(name: Any) -> str:
-    text = re.sub(r"(?<=[a-z])(?=ID$|Id$)", " ", str(name)).replace("%", " percent ")
-    return " ".join(re.findall(r"[^\W_]+", text.lower()))
+    return _words(str(name))
+
+
+# Each name of a wide header is asked about several times.
+@lru_cache(maxsize=2**15)
+def _words(text: str) -> str:
+    text = _BEFORE_ID.sub(" ", text).replace("%", " percent ")
+    return " ".join(_WORD.findall(text.lower()))
 
 
 def names_subject(name: Any) -> bool:

@@ -63,6 +63,7 @@ def _separator(sample: str, options: Options) -> str | None:
     split = {
         candidate: [cells for _, cells in islice(_rows(sample, candidate, False), _SAMPLE_ROWS)]
         for candidate in _NAMES
+        if candidate in sample
         if candidate != "," or options.decimal != "," or '"' in sample
     }
     numbers = {

@@ -1,6 +1,7 @@
 """A text file as a table. A long one is understood from its start, and pandas parses the rest."""
 
 import io
+import re
 import warnings
 from dataclasses import replace
 from typing import IO, Any
@@ -8,6 +9,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
+from pyfme._common import Array
 from pyfme.io.files import limits
 from pyfme.io.files.formats.compression import progress_bar, size_of
 from pyfme.io.files.formats.encodings import decode, encoding_of
@@ -23,12 +25,12 @@ from pyfme.messages import Diagnostic
 SAMPLE_BYTES = 2**15
 SAMPLE_LINES = 24
 _SPELLINGS = sorted({case(cell) for cell in MISSING for case in (str, str.upper)} | {"NaN"})
-# Before 3.1, pandas' default parser may miss the last digit.
-_EXACT: dict[str, Any] = (
-    {"float_precision": "round_trip"}
-    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
-    else {}
-)
+# Before 3.1, pandas' fast parser is exact only while a number's digits and its power of ten are
+# exact in floating point: up to 15 digits and 10^22. Its exact parser takes five times as long.
+_ALWAYS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+_LARGE_EXPONENTS = [re.compile(rf"{e}(?<=[\d.,]{e})[-+]?0*([89]|[1-9]\d)") for e in "eE"]
+# From this many columns, setting up each one costs more than parsing a column of labels in Python.
+_WIDE = 100
 
 
 def read_text(stream: IO[bytes], options: Options) -> tuple[Table, list[Diagnostic]]:
@@ -59,11 +61,11 @@ def _in_bulk(
         sample, notes = find_table(rows, options, separator, ragged=False)
         if separator in (None, sample.decimal) or len(sample) < 2:
             return None
-        text.seek(0)
-        for _ in range(sample.row_numbers[0] - 1):
-            text.readline()
         with progress_bar(options.progress, total=size, unit="B", unit_scale=True) as bar:
-            table = _body(_Counted(text, str(separator), bar), sample)
+            try:
+                table = _body(_Body(text, sample, str(separator), bar, exact=False), sample)
+            except _LongNumbers:
+                table = _body(_Body(text, sample, str(separator), bar, exact=True), sample)
     except ValueError:
         return None
     finally:
@@ -71,38 +73,65 @@ def _in_bulk(
     return None if table is None else (table, [encoding_note, separator_note, *notes])
 
 
-class _Counted(io.TextIOBase):
-    """Text whose separators are counted on the way, since pandas pads short rows silently."""
+class _LongNumbers(Exception):
+    """The text has numbers that need the `exact` parser."""
 
-    def __init__(self, text: IO[str], separator: str, bar: Any) -> None:
-        self.text, self.separator, self.bar, self.count = text, separator, bar, 0
+
+class _Body(io.TextIOBase):
+    """The text below the header. Its separators are counted, as pandas pads short rows silently."""
+
+    def __init__(self, text: IO[str], sample: Table, separator: str, bar: Any, exact: bool) -> None:
+        self.text, self.separator, self.bar, self.exact = text, separator, bar, exact
+        self.decimal, self.count = sample.decimal, 0
+        text.seek(0)
+        bar.reset()
+        for _ in range(sample.row_numbers[0] - 1):
+            text.readline()
 
     def read(self, size: int | None = -1) -> str:
-        block = self.text.read(size or -1)
+        block = self.text.read(size or -1) + self.text.readline()
         if "\0" in block:
             raise ValueError("This is not plain text.")
-        self.count += block.count(self.separator)
+        codes = np.frombuffer(block.encode(), dtype=np.uint8)
+        if not (self.exact or _ALWAYS_EXACT) and _has_long_numbers(block, codes, self.decimal):
+            raise _LongNumbers
+        if self.separator.isascii():
+            self.count += np.count_nonzero(codes == ord(self.separator))
+        else:
+            self.count += block.count(self.separator)
         self.bar.update(len(block))
         return block
+
+
+def _has_long_numbers(block: str, codes: Array, decimal: str) -> bool:
+    """Fifteen characters of a number, wherever they start, fill three aligned groups of four."""
+    within = (codes - np.uint8(ord("0")) < 10) | (codes == ord(decimal))
+    full = within[: len(within) // 4 * 4].view(np.uint32) == 0x01010101
+    return bool(np.any(full[2:] & full[1:-1] & full[:-2])) or any(
+        pattern.pattern[0] in block and pattern.search(block) for pattern in _LARGE_EXPONENTS
+    )
 
 
 def _body(source: Any, sample: Table) -> Table | None:
     places = sample.column_numbers - 1
     texts = [int(places[column]) for column in range(sample.width) if _stays_text(sample, column)]
     spaced = source.separator == " "
+    kinds: dict[str, Any] = {"converters": dict.fromkeys(texts, str), "na_values": _SPELLINGS}
+    if sample.width < _WIDE:
+        missing = {int(place): _SPELLINGS for place in np.setdiff1d(places, texts)}
+        kinds = {"dtype": dict.fromkeys(texts, "category"), "na_values": missing}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         frame = pd.read_csv(
             source,
             sep=r"\s+" if spaced else source.separator,
             header=None,
-            dtype=dict.fromkeys(texts, "category"),
-            na_values={int(place): _SPELLINGS for place in np.setdiff1d(places, texts)},
             keep_default_na=False,
             skipinitialspace=True,
             skip_blank_lines=False,
             decimal=sample.decimal,
-            **_EXACT,
+            **kinds,
+            **({"float_precision": "round_trip"} if source.exact else {}),
         )
     limits.check_cells(frame.size)
     whole = of_frame(frame, sample.row_numbers[0])
@@ -145,7 +174,7 @@ def _stays_text(sample: Table, column: int) -> bool:
     return (
         (name[0].isalpha() and names_subject(name))
         or any(is_text(cell) for cell in cells[:3])
-        or any(cell[0] == "0" for cell in cells if len(cell) > 1 and cell.isdecimal())
+        or any(cell.isdecimal() for cell in cells if cell[:1] == "0" and len(cell) > 1)
     )
 
 
@@ -158,8 +187,9 @@ def _blank(table: Table, column: int) -> Any:
 
 def _starts_alike(table: Table, sample: Table) -> bool:
     """A cell that spans lines would have put the start of the body in the wrong place."""
+    table, sample = (each.take(slice(min(len(sample), SAMPLE_LINES))) for each in (table, sample))
     return all(
-        np.array_equal(table.floats(end)[: len(sample)], sample.floats(end), equal_nan=True)
+        np.array_equal(table.floats(end), sample.floats(end), equal_nan=True)
         for end in (0, table.width - 1)
     )
 

@@ -15,6 +15,8 @@ _BOOKKEEPING = re.compile(r"\b(time|timestamp|date|index|frame|id|type|serial|ep
 
 def are_channels(table: Table, columns: list[int]) -> bool:
     """Whether the columns are one subject's channels, rather than one channel's subjects."""
+    if not any(channel_word(table.name(column)) for column in columns):
+        return False
     columns = measured_columns(table, columns)
     tops = [table.name(i) if table.levels is None else table.levels[i][0] for i in columns]
     logged = run_conditions(tops)[0]

@@ -24,6 +24,8 @@ from pyfme.io.parsing.names import (
 )
 from pyfme.messages import Listing, diagnostic_of, refusal
 
+_FIRST = 1000
+
 
 def read_long(table: Table, options: Options) -> Contents:
     names = [table.name(column) for column in range(table.width)]
@@ -102,8 +104,12 @@ def _codes(table: Table, columns: list[int]) -> Array:
 
 def _varying(table: Table, columns: list[int], rows: Array) -> list[int]:
     """Those that differ among the rows of one number. An empty cell differs from nothing."""
-    varying = []
-    for column in columns:
+    # Most show it in the first rows.
+    early = (
+        _varying(table.take(slice(_FIRST)), columns, rows[:_FIRST]) if len(table) > _FIRST else []
+    )
+    varying = list(early)
+    for column in set(columns) - set(early):
         cells = table.columns[column]
         if not table.is_parsed(column):
             places, texts = table.distinct(column)
@@ -111,7 +117,7 @@ def _varying(table: Table, columns: list[int], rows: Array) -> list[int]:
         own = pd.Series(cells).groupby(rows)
         if (own.max() > own.min()).any():
             varying.append(column)
-    return varying
+    return sorted(varying)
 
 
 def _column(table: Table, wanted: Any, option: str, candidates: list[int]) -> int:

@@ -56,6 +56,8 @@ def subject_column(table: Table, wanted: Any, occasions: Sequence[int] = ()) -> 
     if wanted is not None:
         return table.find(wanted, "subject")
     named = [column for column, name in enumerate(table.names or []) if names_subject(name)]
+    if len(named) == 1:
+        return named[0]
     if named:
         # Of "site id", "patient id" and "record id", the one that with the day tells rows apart.
         sizes = {column: len(table.distinct(column)[1]) for column in named}

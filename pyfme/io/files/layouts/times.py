@@ -67,9 +67,11 @@ def read_times(table: Table, column: int) -> Times:
             row = int(np.argmin(finite))
             bad = np.isinf(points[row])
             raise ValueError(table.fault(row, column)) if bad else _no_position(table, row, column)
-        places, distinct = pd.factorize(points)
+        distinct = np.empty(len(texts))
+        distinct[rows] = points
+        places, distinct = pd.factorize(distinct)
         if (clock := clocks.from_digits(distinct)) is not None:
-            points, unit = clock[places], clocks.HOURS
+            points, unit = clock[places][rows], clocks.HOURS
     if unit == clocks.HOURS and any(map(str.isdigit, texts[0][-1:])):
         # Which of these lie past midnight is for all subjects' rows to tell.
         return Times(np.where(points > clocks.DAY, points - clocks.DAY, points), points * np.nan)

@@ -70,7 +70,7 @@ def decimal_mark(rows: Iterable[Row], separator: str | None) -> str:
                     doubtful.setdefault(match[1], (line, cell))
                 else:
                     sure[match[1]] += 1
-        if abs(sure["."] - sure[","]) > 10_000:
+        if abs(sure["."] - sure[","]) > 2000:
             break
     if any(sure.values()):
         return "," if sure[","] > sure["."] else "."

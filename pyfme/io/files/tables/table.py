@@ -118,7 +118,7 @@ class Table:
             column_numbers=np.delete(self.column_numbers, column),
         )
 
-    def take(self, rows: Array) -> "Table":
+    def take(self, rows: Array | slice) -> "Table":
         columns = [column[rows] for column in self.columns]
         return replace(self, columns=columns, row_numbers=self.row_numbers[rows])
 
