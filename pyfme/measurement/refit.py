@@ -30,19 +30,23 @@ def refitter(separation: Separation, values: Any, weights: Array | None = None) 
     sample = Sample.of_fit(values, separation, weights)
     if separation.method == "completion":
         return _completion_refitter(separation, sample)
-    scores = slope_scores(values, separation)
     if separation.method == "principal":
+        scores = slope_scores(values, separation)
         return lambda rows: (separation.eigenfunctions, scores)
-    return _likelihood_refitter(separation, sample, scores)
+    return _likelihood_refitter(separation, sample)
 
 
-def _likelihood_refitter(separation: Separation, sample: Sample, scores: Scores) -> Refit:
+def _likelihood_refitter(separation: Separation, sample: Sample) -> Refit:
     binned, grid, centre = separation.binned, separation.grid, sample.centre
     bins = Bins(grid, len(binned.error))
     model, basis = factor_model(binned, bins)
     whole, floor = sum_moments(sample, bins), binned.floor * np.eye(bins.count)
     averages = stack_blocks(lambda block: bins.average(centre(block)), sample.values)
-    from_gaps = scores.uncertainty - separation.calibration.uncertainty
+    to_fitted = np.linalg.pinv(bins.average(binned.loadings.T).T)
+    from_gaps = None
+    if sample.has_gaps:
+        uncertainty = slope_scores(sample.values, separation).uncertainty
+        from_gaps = uncertainty - separation.calibration.uncertainty
     # Any step that the fit left untaken would otherwise be counted as sampling error.
     start = fit_factors(
         whole.binned_covariance + floor, whole.n, model, binned.error, steps=5
@@ -51,16 +55,16 @@ def _likelihood_refitter(separation: Separation, sample: Sample, scores: Scores)
     def refit(rows: Array | None) -> tuple[Array, Scores]:
         moments = whole
         if rows is not None and len(rows):
-            moments = whole.without(sum_moments(sample.take(rows), bins))
+            moments = whole.without(sum_moments(sample.take(rows), bins, with_gaps_variance=False))
         fit = fit_factors(moments.binned_covariance + floor, moments.n, model, start, steps=2)
         loadings = extend_loadings(fit.loadings, fit.error, basis, moments)
         # Components of similar strength turn into each other, and take their detail with them.
-        turn = np.linalg.lstsq(bins.average(binned.loadings.T).T, fit.loadings, rcond=None)[0]
-        detail = np.linalg.pinv(turn) @ (binned.detail[:, None] * turn)
+        mixing = to_fitted @ fit.loadings
+        detail = np.linalg.pinv(mixing) @ (binned.detail[:, None] * mixing)
         signal = loadings.smooth + (loadings.raw - loadings.smooth) @ detail
         eigenvalues, eigenfunctions, to_scores = eigen_coordinates(signal, grid)
         uncertainty = (to_scores.T @ loadings.uncertainty @ to_scores)[None]
-        if len(from_gaps) > 1:
+        if from_gaps is not None:
             rotation = (eigenfunctions * grid.weights) @ separation.eigenfunctions.T
             uncertainty = uncertainty + rotation @ from_gaps @ rotation.T
         values = averages @ (loadings.weights @ to_scores)

@@ -9,7 +9,7 @@ from pyfme.measurement.signal import BinnedModel
 from pyfme.messages import refusal
 
 # Each curve with gaps has its own (p, p) matrices, so only this many are held at once.
-_BATCH = 256
+_BATCH = 128
 
 
 def fill_gaps(centred: Array, grid: Grid, model: BinnedModel, measure: Array) -> Array:
@@ -53,8 +53,10 @@ def _condition(
     own = whole * bins.sizes[:, None] - np.stack([in_gaps(column) for column in lost.T], axis=-1)
     own *= (occupied / divisor)[:, :, None]
 
-    observed = own @ own.swapaxes(1, 2)
-    observed += model.error * (occupied[:, :, None] & occupied[:, None, :])
+    observed = own @ np.ascontiguousarray(own.swapaxes(1, 2))
+    observed += model.error
+    curves, empty = np.nonzero(~occupied)
+    observed[curves, empty] = observed[curves, :, empty] = 0
     observed[:, diagonal, diagonal] += np.where(
         occupied, model.scatter * (1 / divisor - 1 / bins.sizes), model.error.diagonal()
     )
@@ -74,11 +76,18 @@ def _condition(
 
 def bridge_gaps(centred: Array, grid: Grid) -> None:
     """Replace NaN by straight lines, in place: the start before there is a model."""
-    period = 1.0 if grid.periodic else None
-    for row in np.flatnonzero(np.isnan(centred).any(axis=1)):
+    period, unit = 1.0 if grid.periodic else None, grid.unit
+    for row in np.flatnonzero(np.isnan(centred[:, [0, -1]]).any(axis=1)):
         gap = np.isnan(centred[row])
-        known = grid.unit[~gap], centred[row, ~gap]
-        centred[row, gap] = np.interp(grid.unit[gap], *known, period=period)
+        centred[row, gap] = np.interp(unit[gap], unit[~gap], centred[row, ~gap], period=period)
+    # Every run of gaps that is left has a value on both sides.
+    places = np.flatnonzero(np.isnan(centred))
+    starts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
+    lengths, (rows, points) = np.diff(starts, append=len(places)), np.divmod(places, len(unit))
+    before = np.repeat(points[starts] - 1, lengths)
+    after = before + np.repeat(lengths, lengths) + 1
+    share = (unit[points] - unit[before]) / (unit[after] - unit[before])
+    centred[rows, points] = (1 - share) * centred[rows, before] + share * centred[rows, after]
 
 
 def refuse_empty_curves(block: Array) -> None:

@@ -1,6 +1,7 @@
 """The sums over subjects that a fit needs, taken block by block."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Moments:
         unseen = self.bins.spread((self.left_open @ weights).T).T
         return (self.products @ weights - shift) / (self.n - 1) + unseen
 
-    @property
+    @cached_property
     def binned_covariance(self) -> Array:
         offset = self.bins.average(self.offset)
         products = self.bins.average(self.products.T) - self.n * np.outer(offset, offset)
@@ -55,12 +56,15 @@ class Moments:
         )
 
 
-def sum_moments(sample: Sample, bins: Bins) -> Moments:
+def sum_moments(sample: Sample, bins: Bins, with_gaps_variance: bool = True) -> Moments:
+    """`left_open` costs more than all the rest, and is 0 unless `with_gaps_variance`."""
     centre, identity = sample.centre, np.eye(bins.count)
 
     def sums(block: Array, weights: Array | None) -> tuple[Array, ...]:
-        centred, left_open = centre.measured(block, identity)
-        unseen = 0 * identity if left_open is None else weighted_total(left_open, weights)
+        centred, left_open = centre.measured(block, identity if with_gaps_variance else None)
+        unseen = 0 * identity
+        if left_open is not None and with_gaps_variance:
+            unseen = weighted_total(left_open, weights)
         total, centred = weighted_total(centred, weights), weigh(centred, weights)
         squares = np.einsum("ij,ij->j", centred, centred)
         return total, squares, centred.T @ bins.average(centred), unseen

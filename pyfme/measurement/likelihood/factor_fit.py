@@ -12,6 +12,7 @@ definite, so the error covariance is valid by construction.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import lapack
@@ -20,6 +21,8 @@ from pyfme._common import Array
 from pyfme.measurement.likelihood.information import Entries, Information
 
 _MAX_STEPS = 60
+# A model that does not fit can creep on for long, by steps that change no choice.
+_MAX_LOOSE_STEPS = 12
 # In units of deviance (−2 log likelihood), in which sampling noise is of order 1.
 _TOLERANCE = 0.1
 
@@ -32,7 +35,7 @@ class FactorModel:
     band: Array
     basis: Array
 
-    @property
+    @cached_property
     def n_parameters(self) -> int:
         in_band = (np.count_nonzero(self.band) + len(self.band)) // 2
         return in_band + self.rank * self.basis.shape[1] - self.rank * (self.rank - 1) // 2
@@ -118,7 +121,7 @@ def fit_factors(
     falling by more than the `tolerance` of that deviance. The `information` of a fit with the same
     band can show that at little cost. Given `steps`, it takes that many, as a jackknife needs.
     """
-    entries = Entries(model.band) if information is None else information.entries
+    entries = Entries.of(model.band)
     point = _Point(covariance, n, model, _valid_start(start, model.band))
     converged, damping = False, 0.0
 
@@ -130,7 +133,7 @@ def fit_factors(
     def is_hopeless(fall: float) -> bool:
         return point.deviance - fall > to_beat and damping < 0.05
 
-    for turn in range(steps or _MAX_STEPS):
+    for turn in range(steps or (_MAX_STEPS if tolerance is None else _MAX_LOOSE_STEPS)):
         gradient = point.gradient(covariance)
         if information is not None and steps is None:
             promised = n * information.step(gradient)[1]

@@ -1,6 +1,7 @@
 """Fisher information for the entries of a banded covariance, and the steps that it gives."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -27,6 +28,11 @@ class Entries:
             for index in (self.rows, self.columns)
         )
 
+    @staticmethod
+    def of(band: Array) -> "Entries":
+        """A search and a jackknife come back to the same few bands."""
+        return _entries(band.tobytes(), len(band))
+
     def information(self, firsts: Array, seconds: Array) -> "Information":
         """That of the quadratic form Σ tr(Δ F Δ G), over two stacks of symmetric matrices."""
         size = len(self.rows)
@@ -47,6 +53,11 @@ class Entries:
         return Information(self, None if failed else root)
 
 
+@lru_cache(maxsize=64)
+def _entries(band: bytes, size: int) -> Entries:
+    return Entries(np.frombuffer(band, dtype=bool).reshape(size, size))
+
+
 @dataclass(frozen=True)
 class Information:
     """`root` is the Cholesky factor, or None if rounding has left none."""
@@ -56,7 +67,7 @@ class Information:
 
     def step(self, gradient: Array) -> tuple[Array, float]:
         """The step in the matrix against this (p, p) gradient, and the fall that it promises."""
-        step, place = np.zeros_like(gradient), (self.entries.rows, self.entries.columns)
+        step, place = np.zeros(gradient.shape), (self.entries.rows, self.entries.columns)
         if self.root is None:
             return step, np.nan
         slope = gradient[place]

@@ -73,6 +73,7 @@ class _Search:
         self.widths = [width for width in widths if self.room[width] >= (rank or 1)]
         self.sizes = [size for size in _BASIS_SIZES if size <= 0.8 * bins.count] + [bins.count]
         self.bases: dict[int, Array] = {}
+        self.models: dict[Choice, FactorModel] = {}
         self.fits: dict[Choice, tuple[float, FactorFit]] = {}
         # Less one log determinant, as the deviance is by its prior; else units would matter.
         self.saturated = (n - 1) * np.linalg.slogdet(covariance)[1] + n * bins.count
@@ -105,10 +106,13 @@ class _Search:
         return self.rank or max(1, min(self.room[bandwidth], _HIGHEST_RANK, int(self.n // 3)))
 
     def _model(self, choice: Choice) -> FactorModel:
-        size = choice.basis_size
-        if size not in self.bases:
-            self.bases[size] = self.bins.average(self.bins.smooth_basis(size).T).T
-        return FactorModel(choice.rank, self.bands[choice.bandwidth], self.bases[size])
+        if choice not in self.models:
+            size = choice.basis_size
+            if size not in self.bases:
+                self.bases[size] = self.bins.average(self.bins.smooth_basis(size).T).T
+            band = self.bands[choice.bandwidth]
+            self.models[choice] = FactorModel(choice.rank, band, self.bases[size])
+        return self.models[choice]
 
     def _adequate(self, choice: Choice) -> float:
         """The largest deviance that chance would leave, were this model true."""

@@ -56,18 +56,20 @@ def uncorrelated_error_test(separation: Separation, sample: Sample) -> Hypothesi
     total, counts = np.einsum("nl,nl->l", centred, centred) / n, weights @ seen
     floor = 1e-4 * separation.error_variance.mean() + 1e-13 * total.mean()
     deviation = np.sqrt(separation.error_variance + separation.error_variance.mean() + floor)
-    functions = separation.eigenfunctions.T
+    functions, residual = separation.eigenfunctions.T, np.empty_like(centred)
     for _ in range(12):
         axes = np.linalg.qr(functions / deviation[:, None])[0]
         scores = centred @ (axes / deviation[:, None])
         functions = np.linalg.lstsq(scores.T @ scores, scores.T @ centred, rcond=1e-15)[0].T
         left = np.maximum(1 - np.sum(axes**2, axis=1), 1e-3)
-        residual = centred - scores @ functions.T
-        spread = np.einsum("nl,nl,nl->l", residual, residual, seen) / counts
+        np.subtract(centred, np.matmul(scores, functions.T, out=residual), out=residual)
+        if tested.has_gaps:
+            residual *= seen
+        spread = np.einsum("nl,nl->l", residual, residual) / counts
         deviation = np.sqrt(spread / left + floor)
     if spread.mean() < 1e-10 * total.mean():
         return HypothesisTest(hypothesis, 0.0, 1.0, 1.0)
-    residual *= seen / np.sqrt(spread + floor)
+    residual /= np.sqrt(spread + floor)
     axes /= np.sqrt(left)[:, None]
 
     terms = []
