@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from pyfme.io.files.reader import read_curves
     from pyfme.measurement.completion.rank_rules import EssentialRank, SubgridRank
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "CalibratedCoxRegression",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 # Each part may import those before it.
-LAYERS = """_common messages curves io sampling data measurement outcome inference summary
+LAYERS = """_common constants messages curves io sampling data measurement outcome inference summary
     storage datasets estimators baselines plots report command cli __main__""".split()  # noqa: SIM905
 READERS = ("plots", "report")
 TREES = {

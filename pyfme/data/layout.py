@@ -1,7 +1,7 @@
 """What a fit remembers of the shape of its data, and the check of new data against that."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,13 +19,15 @@ from pyfme.messages import Listing, refusal
 class Layout:
     """The grids and names of the curve covariates and of a response curve, without their values.
 
-    `classes` are the two labels of a binary response.
+    `classes` are the two labels of a binary response. If `of_levels`, there is one curve, and
+    `curves` has its grid under the name of each level that has a slope.
     """
 
     curves: dict[str, Curves]
     response: Curves | None = None
     response_name: str | None = None
     classes: Array | None = None
+    of_levels: bool = False
 
     @classmethod
     def of(cls, study: Study, classes: Array | None = None) -> "Layout":
@@ -37,19 +39,34 @@ class Layout:
             classes,
         )
 
+    def by_level(self, names: list[str]) -> "Layout":
+        return replace(self, curves=dict.fromkeys(names, self.curves[SOLE]), of_levels=True)
+
+    @property
+    def as_given(self) -> "Layout":
+        """With the curves as users pass them: one for all levels."""
+        if not self.of_levels:
+            return self
+        return replace(self, curves={SOLE: next(iter(self.curves.values()))}, of_levels=False)
+
     @property
     def several(self) -> bool:
         """Whether the curves were passed by name, so that results go by name too."""
         return SOLE not in self.curves
 
-    def name_of(self, curve: str | None) -> str:
-        """The curve that a request is about."""
+    def name_of(self, curve: Any) -> str:
+        """The curve or level that a request is about."""
+        curve = None if curve is None else str(curve)
         if curve is None and len(self.curves) == 1:
             return next(iter(self.curves))
         if curve is None or curve == SOLE or curve not in self.curves:
             template = "This fit has a single curve, so leave {option:curve} out."
             if self.several:
                 template = "This fit has the curves {curves}. Choose one with {option:curve}."
+            if self.of_levels:
+                template = (
+                    "This fit has a slope for each of {curves}. Choose one with {option:curve}."
+                )
             raise refusal("which_curve", template, curves=Listing(self.curves))
         return curve
 
@@ -61,6 +78,8 @@ class Layout:
 
     def placed(self, new: Curves | CurveSet, taker: str) -> dict[str, Curves]:
         """New curves on the grids of the fit. `taker` is the estimator's name."""
+        if self.of_levels:
+            return dict.fromkeys(self.curves, self.as_given.placed(new, taker)[SOLE])
         given = by_name(new)
         if not set(self.curves) <= set(given):
             template = "This fit has a single curve. Pass it by itself, with no name."

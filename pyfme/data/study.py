@@ -16,14 +16,16 @@ from pyfme.data.curve_set import CurveSet, as_curve_covariates, leading
 from pyfme.data.matching import Part, in_order_of
 from pyfme.data.responses import Response, survival_table
 from pyfme.io.coercion import as_curves, from_foreign, holds_curves
-from pyfme.messages import refusal
+from pyfme.messages import Listing, refusal
+from pyfme.sampling.design import SamplingDesign
 
 
 @dataclass(frozen=True)
 class Study:
     """Row i of each part is the same subject, or with `clusters` the same trial.
 
-    `clusters` are codes from 0. `weights` are sampling weights, on the user's scale.
+    `clusters` are codes from 0. `weights` are sampling weights, on the user's scale. `strata` has
+    a code in its column stratum, and in n_clusters how many the survey drew there. `by` has labels.
     """
 
     curves: Any
@@ -32,6 +34,8 @@ class Study:
     clusters: Array | None = None
     weights: Array | None = None
     exposure: Array | None = None
+    strata: pd.DataFrame | None = None
+    by: pd.Series | None = None
 
     def __len__(self) -> int:
         return len(self.curves)
@@ -41,29 +45,48 @@ class Study:
         return Study(*(x if x is None else getattr(x, "iloc", x)[rows] for x in parts))
 
     @property
+    def sampling(self) -> SamplingDesign:
+        if self.strata is None:
+            return SamplingDesign.of(len(self), self.weights, self.clusters)
+        codes = self.strata["stratum"].to_numpy()
+        sizes = np.zeros(codes.max() + 1, dtype=int)
+        sizes[codes] = self.strata["n_clusters"]
+        return SamplingDesign.of(len(self), self.weights, self.clusters, codes, sizes)
+
+    @property
     def keywords(self) -> dict[str, Any]:
         """The parts that are present beside curves and response, as arguments of `fit`."""
-        names = ("covariates", "groups", "sample_weight", "exposure")
-        parts = (self.covariates, self.clusters, self.weights, self.exposure)
-        return {name: part for name, part in zip(names, parts, strict=True) if part is not None}
+        parts = {
+            "covariates": self.covariates,
+            "groups": self.clusters,
+            "sample_weight": self.weights,
+            "exposure": self.exposure,
+            "strata": None if self.strata is None else self.strata.set_axis(self._index),
+            "by": None if self.by is None else self.by.set_axis(self._index),
+        }
+        return {name: part for name, part in parts.items() if part is not None}
+
+    @property
+    def _index(self) -> pd.Index:
+        """One that is matched with the curves again as it stands."""
+        curves = leading(self.curves)
+        if curves.labels is not None:
+            return pd.Index(list(curves.labels), name="subject", tupleize_cols=False)
+        return (
+            pd.RangeIndex(len(self)) if curves.taken_rows is None else pd.Index(curves.taken_rows)
+        )
 
     @property
     def predictors(self) -> dict[str, Any]:
         """Those of them that `predict` takes."""
-        return {k: part for k, part in self.keywords.items() if k in ("covariates", "exposure")}
+        return {k: x for k, x in self.keywords.items() if k in ("covariates", "exposure", "by")}
 
 
-def as_study(
-    W: Any,
-    y: Any,
-    covariates: Any = None,
-    groups: Any = None,
-    sample_weight: Any = None,
-    exposure: Any = None,
-) -> Study:
+def as_study(W: Any, y: Any, *parts: Any, **named: Any) -> Study:
+    """As `line_up`, but there must be a response."""
     if y is None:
         raise ValueError("This estimator requires y to be passed, but the target y is None.")
-    return line_up(W, y, covariates, groups, sample_weight, exposure)
+    return line_up(W, y, *parts, **named)
 
 
 def line_up(
@@ -73,21 +96,34 @@ def line_up(
     groups: Any = None,
     sample_weight: Any = None,
     exposure: Any = None,
+    strata: Any = None,
+    by: Any = None,
 ) -> Study:
-    """As `as_study`, but there need be no response."""
     curves = as_curve_covariates(W)
     parts = {} if y is None else {"response": _response(y)}
     parts |= {} if covariates is None else {"covariates": _table(covariates)}
-    vectors = {"groups": groups, "weights": sample_weight, "exposure": exposure}
+    vectors = {"groups": groups, "weights": sample_weight, "exposure": exposure, "levels of by": by}
+    if isinstance(strata, pd.DataFrame) and {"stratum", "n_clusters"} <= set(strata.columns):
+        vectors |= {"strata": strata["stratum"], "sizes of the strata": strata["n_clusters"]}
+    else:
+        vectors |= {"strata": strata}
     parts |= {what: _vector(each, what) for what, each in vectors.items() if each is not None}
     found = dict(zip(parts, in_order_of(leading(curves), parts), strict=True))
+    clusters = None if groups is None else _codes(found["groups"], "groups")
+    if by is not None:
+        _codes(found["levels of by"], "levels of by")
+    if strata is not None:
+        codes = _codes(found["strata"], "strata")
+        strata = _strata(found["strata"], codes, clusters, found.get("sizes of the strata"))
     return Study(
         curves,
         found.get("response"),
         found.get("covariates"),
-        None if groups is None else _clusters(found["groups"]),
+        clusters,
         None if sample_weight is None else _weights(found["weights"]),
         None if exposure is None else _exposure(found["exposure"]),
+        strata,
+        found.get("levels of by"),
     )
 
 
@@ -162,10 +198,37 @@ def _vector(data: Any, what: str) -> Part:
     return Part(pd.Series(values).infer_objects())
 
 
-def _clusters(groups: pd.Series) -> Array:
-    codes = pd.factorize(groups)[0]
-    _refuse_rows(codes < 0, "The groups have no value", "Name the cluster of every row.")
+def _codes(labels: pd.Series, what: str) -> Array:
+    codes = pd.factorize(labels)[0]
+    _refuse_rows(codes < 0, f"The {what} have no value", "Give one for every row.")
     return codes
+
+
+def _strata(
+    labels: pd.Series, codes: Array, clusters: Array | None, given: pd.Series | None
+) -> pd.DataFrame:
+    sizes = SamplingDesign.of(len(codes), None, clusters, codes).stratum_sizes
+    assert sizes is not None
+    sizes = sizes[codes]
+    if given is not None:
+        whole = np.array(as_numbers(given, "n_clusters"), dtype=float)
+        wrong = ~(whole >= sizes) | (whole != pd.Series(whole).groupby(codes).transform("max"))
+        _refuse_rows(
+            np.asarray(wrong | (whole % 1 > 0)),
+            "n_clusters varies within a stratum, or is less than the clusters seen there,",
+            "Give the number of clusters that the whole survey drew in each row's stratum.",
+        )
+        sizes = whole.astype(int)
+    if (sizes < 2).any():
+        raise refusal(
+            "lonely_unit",
+            "The strata {strata} have a single cluster each, so their sampling error cannot be "
+            "measured. Merge each with a similar stratum, and keep its cluster apart there. If "
+            "these rows are a subset of a survey, pass the whole survey and give the other rows a "
+            "weight of 0.",
+            strata=Listing(labels[sizes < 2].unique().tolist()),
+        )
+    return pd.DataFrame({"stratum": codes, "n_clusters": sizes})
 
 
 def _weights(given: pd.Series) -> Array:

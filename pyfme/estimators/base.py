@@ -65,6 +65,7 @@ def describe(estimator: Any, layout: Layout, diagnostics: Iterable[Diagnostic]) 
     """Set what every fitted estimator shows: where its curves live, and what it has to say."""
     estimator.layout_, estimator.diagnostics_ = layout, list(diagnostics)
     estimator.warnings_ = [x.message for x in estimator.diagnostics_ if x.level == "warning"]
+    layout = layout.as_given
     for name in ("grid", "domain", "periodic"):
         setattr(
             estimator, f"{name}_", sole({k: getattr(x, name) for k, x in layout.curves.items()})
@@ -80,10 +81,10 @@ def describe(estimator: Any, layout: Layout, diagnostics: Iterable[Diagnostic]) 
 
 
 def fit_clone(estimator: Any, study: Study) -> Any:
-    """Clusters leave an estimate as it is, so an estimator need not take them."""
+    """Clusters and strata leave an estimate as it is, so an estimator need not take them."""
     fresh, given = clone(estimator), study.keywords
     taken = {name: part for name, part in given.items() if has_fit_parameter(fresh, name)}
-    if refused := sorted(set(given) - set(taken) - {"groups"}):
+    if refused := sorted(set(given) - set(taken) - {"groups", "strata"}):
         raise refusal(
             "argument_not_taken",
             "{name:" + type(fresh).__name__ + "} takes no {argument}. Leave that out.",

@@ -7,13 +7,13 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.data.curve_set import by_name, only_curve, sole
+from pyfme.data.curve_set import by_name, sole
 from pyfme.data.door import cautions
 from pyfme.data.responses import answered_rows
 from pyfme.data.study import Study, as_study, line_up
 from pyfme.estimators.base import describe, forget_fit, of_curve
 from pyfme.estimators.results import Results
-from pyfme.estimators.routing import refuse_blind_scoring, requests
+from pyfme.estimators.routing import requests
 from pyfme.estimators.separation import CovarianceSeparation
 from pyfme.inference.intervals import prediction_table
 from pyfme.measurement.completion.rank_rules import RankRule
@@ -22,16 +22,17 @@ from pyfme.messages import announce, refusal
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.fit import Fit
 from pyfme.outcome.fitting import fit_study
+from pyfme.outcome.model import CORRECTIONS
 
 _SLOPE_PRIORS = ("auto", "components", "smooth")
 
 
 class CalibratedModel(Results):
     family: ClassVar[Family]
-    # What a fit of format 1 had.
-    slope_prior = "auto"
+    # What fits of earlier formats had.
+    slope_prior, correction, within_groups = "auto", "auto", False
     _sources = ("fit_",)
-    __metadata_request__fit = requests("covariates", "groups", "sample_weight")
+    __metadata_request__fit = requests("covariates", "groups", "sample_weight", "strata", "by")
     __metadata_request__score = __metadata_request__fit
 
     def __init__(
@@ -41,12 +42,24 @@ class CalibratedModel(Results):
         bandwidth: float | str = "auto",
         random_state: Any = 0,
         slope_prior: str = "auto",
+        correction: str = "auto",
+        within_groups: bool = False,
     ) -> None:
         super().__init__(method, rank, bandwidth, random_state)
         self.slope_prior = slope_prior
+        self.correction = correction
+        self.within_groups = within_groups
 
     def fit(
-        self, W: Any, y: Any, covariates: Any = None, groups: Any = None, sample_weight: Any = None
+        self,
+        W: Any,
+        y: Any,
+        covariates: Any = None,
+        groups: Any = None,
+        sample_weight: Any = None,
+        *,
+        strata: Any = None,
+        by: Any = None,
     ) -> Self:
         """Fit the model.
 
@@ -61,18 +74,35 @@ class CalibratedModel(Results):
         groups : array of shape (n,), optional
             The cluster of each row, such as the person of a trial. Limits and tests go by cluster.
         sample_weight : array of shape (n,), optional
-            Sampling weights, on any scale.
+            Sampling weights, on any scale. To analyse a part of a survey, give the rest 0.
+        strata : array of shape (n,), optional
+            The stratum of each row in a survey; the labels of `groups` may then repeat between
+            strata. If the rows are only a part of the survey, pass a DataFrame with the columns
+            stratum and n_clusters, the number of clusters that the whole survey drew there.
+        by : array of shape (n,), optional
+            The level of each subject, such as their sex. Each level gets its own slope, intercept
+            and measurement model, and `coef_` is a dict by level.
+
+        Returns
+        -------
+        self
         """
         forget_fit(self)
-        return self._fit_study(as_study(W, y, covariates, groups, sample_weight))
+        return self._fit_study(as_study(W, y, covariates, groups, sample_weight, None, strata, by))
 
     def _fit_study(self, study: Study) -> Self:
-        if not self.family.takes_several_curves and len(by_name(study.curves)) > 1:
-            only_curve(study.curves, type(self).__name__)
-        settings = self._settings(by_name(study.curves))
-        refuse_blind_scoring(list(study.predictors))
-        prior = self._slope_prior(list(settings.values()))
-        self.adopt(fit_study(study, self.family, settings, prior, cautions(study)))
+        if not isinstance(self.correction, str) or self.correction not in CORRECTIONS:
+            raise ValueError(f"correction must be one of {CORRECTIONS}, got {self.correction!r}.")
+        if not isinstance(self.within_groups, bool | np.bool_):
+            raise ValueError(f"within_groups must be True or False, got {self.within_groups!r}.")
+        names = by_name(study.curves) if study.by is None else map(str, study.by.unique())
+        settings = self._settings(names)
+        options = (
+            self._slope_prior(list(settings.values())),
+            self.correction,
+            bool(self.within_groups),
+        )
+        self.adopt(fit_study(study, self.family, settings, *options, cautions(study)))
         announce(self.fit_.diagnostics, stacklevel=4)
         return self
 
@@ -103,33 +133,46 @@ class CalibratedModel(Results):
             rank, bandwidth = (of_curve(each, name) for each in (self.rank, self.bandwidth))
             separation = CovarianceSeparation(self.method, rank, bandwidth, self.random_state)
             separations[name] = separation.adopt(measured, measured.diagnostics)
-        self.separation_ = sole(separations)
-        self.rank_ = sole({name: signal.rank for name, signal in signals.items()})
-        self.bandwidth_ = sole({name: signal.bandwidth for name, signal in signals.items()})
-        self.coef_ = sole({name: fit.shaped(slope).copy() for name, slope in fit.slopes.items()})
+        self.separation_ = self._by_slope(separations)
+        self.rank_ = self._by_slope({name: signal.rank for name, signal in signals.items()})
+        self.bandwidth_ = self._by_slope({name: x.bandwidth for name, x in signals.items()})
+        self.coef_ = self._by_slope({name: fit.shaped(x).copy() for name, x in fit.slopes.items()})
+        self.version_ = fit.version
         scalars = fit.shaped(fit.scalars).copy()
         self.intercept_ = float(scalars[0]) if scalars.ndim == 1 else scalars[:, 0]
         self.covariate_coef_, self.covariate_names_ = scalars[..., 1:], fit.coding.names
         self.n_missing_response_ = fit.n_missing_response
 
+    def _by_slope(self, found: dict[str, Any]) -> Any:
+        """Results as users get them: alone, by the curves' names, or by the levels' own labels."""
+        levels = self.fit_.model.levels
+        return (
+            sole(found) if levels is None else dict(zip(levels.labels, found.values(), strict=True))
+        )
+
     def _new(
-        self, W: Any, covariates: Any, exposure: Any
+        self, W: Any, covariates: Any, exposure: Any, by: Any = None
     ) -> tuple[dict[str, Curves], Array, Array | None]:
         """New subjects' curves, fixed columns and offset."""
         fit = self._fit
         if isinstance(covariates, bool):
             raise ValueError("The second argument is covariates. Write error_free=True by name.")
-        study = line_up(W, covariates=covariates, exposure=exposure)
+        study = line_up(W, covariates=covariates, exposure=exposure, by=by)
         curves = fit.layout.placed(study.curves, type(self).__name__)
         curves = {k: fit.model.measured[k].measurement.placed(x) for k, x in curves.items()}
-        fixed = fit.origin.fixed(fit.coding.numbers(study.covariates, len(study)))
+        table = study.covariates
+        if fit.model.levels is not None:
+            table = fit.model.levels.covariates(table, study.by)
+        elif by is not None:
+            raise refusal("no_levels", "This fit has one slope for all. Leave {option:by} out.")
+        fixed = fit.origin.fixed(fit.coding.numbers(table, len(study)))
         return curves, fixed, None if study.exposure is None else np.log(study.exposure)
 
     def _predict(
-        self, W: Any, covariates: Any, error_free: bool, exposure: Any = None
+        self, W: Any, covariates: Any, error_free: bool, exposure: Any = None, by: Any = None
     ) -> tuple[Array, Array]:
         """The linear predictor, and the expected response."""
-        (curves, fixed, offset), fit = self._new(W, covariates, exposure), self._fit
+        (curves, fixed, offset), fit = self._new(W, covariates, exposure, by), self._fit
         linear, calibration_variance = fit.predict(curves, fixed, error_free)
         linear = with_offset(linear, offset)
         return fit.shaped(linear, 1), fit.shaped(
@@ -144,6 +187,7 @@ class CalibratedModel(Results):
         level: float = 0.95,
         error_free: bool = False,
         exposure: Any = None,
+        by: Any = None,
     ) -> pd.DataFrame:
         """Predictions with their uncertainty, a row a subject, or a point of a response curve.
 
@@ -153,20 +197,30 @@ class CalibratedModel(Results):
         """
         if exposure is not None and not self.family.takes_exposure:
             raise ValueError("Only a Poisson model takes an exposure. Leave it out.")
-        new = self._new(W, covariates, exposure)
+        new = self._new(W, covariates, exposure, by)
         return prediction_table(self._fit, *new, level, error_free)
 
     def score(
-        self, W: Any, y: Any, covariates: Any = None, sample_weight: Any = None, groups: Any = None
+        self,
+        W: Any,
+        y: Any,
+        covariates: Any = None,
+        sample_weight: Any = None,
+        groups: Any = None,
+        *,
+        strata: Any = None,
+        by: Any = None,
     ) -> float:
         """R², pooled over a response curve; for survival times, concordance.
 
-        `groups` does not change it, and is taken so that searches can pass it to both methods.
+        `groups` and `strata` do not change it; searches pass them to `fit` and `score` alike.
         """
-        return self._score(as_study(W, y, covariates, None, sample_weight))
+        return self._score(as_study(W, y, covariates, None, sample_weight, by=by))
 
     def _score(self, study: Study) -> float:
-        expected = self._predict(study.curves, study.covariates, False, study.exposure)[1]
+        expected = self._predict(
+            study.curves, study.covariates, False, study.exposure, study.keywords.get("by")
+        )[1]
         observed, layout = self.family.read(study.response, None)[0], self._fit.layout
         layout.check_response(study.response)
         rows = answered_rows(observed)

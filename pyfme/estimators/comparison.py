@@ -33,6 +33,8 @@ def compare(
     groups: Any = None,
     sample_weight: Any = None,
     exposure: Any = None,
+    strata: Any = None,
+    by: Any = None,
 ) -> pd.DataFrame:
     """Cross-validate several estimators on the same folds.
 
@@ -40,7 +42,7 @@ def compare(
     ----------
     estimators : list, or dict by name
         They are not changed.
-    W, y, covariates, groups, sample_weight, exposure
+    W, y, covariates, groups, sample_weight, exposure, strata, by
         As in `fit`. Folds keep clusters whole.
     cv : int or scikit-learn splitter, default 5
         A number gives that many folds, drawn at random.
@@ -61,7 +63,7 @@ def compare(
     named = list(estimators.items() if isinstance(estimators, Mapping) else estimators)
     if not named:
         raise ValueError("There is nothing to compare. Pass a list of estimators.")
-    study = as_study(W, y, covariates, groups, sample_weight, exposure)
+    study = as_study(W, y, covariates, groups, sample_weight, exposure, strata, by)
     families = [_family_of(estimator) for _, estimator in named]
     if len({each.scale for each in families}) > 1:
         raise ValueError(
@@ -72,7 +74,7 @@ def compare(
     rows, everyone = np.flatnonzero(answered_rows(observed)), np.arange(len(observed))
     # Subjects without a response help every fit, and are never held out.
     unanswered = np.setdiff1d(everyone, rows)
-    clusters = None if study.clusters is None else study.clusters[rows]
+    clusters = None if study.clusters is None else study.sampling.clusters[rows]
     splits = _splits(cv, observed[rows], clusters, isinstance(family, Binomial), random_state)
     folds = [(np.union1d(rows[a], unanswered), rows[b]) for a, b in splits]
     tested = np.concatenate([test for _, test in folds])

@@ -12,8 +12,8 @@ from pyfme.data.study import line_up
 from pyfme.data.survival_times import checked_times
 from pyfme.estimators.calibrated import CalibratedModel
 from pyfme.estimators.routing import requests
+from pyfme.inference.contrasts import ratio_table
 from pyfme.inference.intervals import subjects_of
-from pyfme.inference.tables import ratio_table
 from pyfme.outcome.cox import Cox
 from pyfme.outcome.cox_baseline import Baseline, survival
 
@@ -27,11 +27,13 @@ class CalibratedCoxRegression(CalibratedModel):
     """
 
     family = Cox()
-    __metadata_request__predict = requests("covariates") | {"error_free": None}
+    __metadata_request__predict = requests("covariates", "by") | {"error_free": None}
 
-    def predict(self, W: Any, covariates: Any = None, *, error_free: bool = False) -> Array:
+    def predict(
+        self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
+    ) -> Array:
         """(n,) log hazard ratios, against a subject of average curve and covariates."""
-        return self._predict(W, covariates, error_free)[1]
+        return self._predict(W, covariates, error_free, by=by)[1]
 
     def predict_survival(
         self,
@@ -42,12 +44,13 @@ class CalibratedCoxRegression(CalibratedModel):
         error_free: bool = False,
         stratum: Any = None,
         entry: Any = None,
+        by: Any = None,
     ) -> pd.DataFrame:
         """The chance to outlive each time: a row a subject, and a column a time.
 
         `times` defaults to those of the fit's events, and its last. Beyond that, it is NaN.
         """
-        (curves, fixed, _), fit = self._new(W, covariates, None), self._fit
+        (curves, fixed, _), fit = self._new(W, covariates, None, by), self._fit
         assert isinstance(fit.family, Cox)
         stratum, entry = (
             for_each_subject(x, W, what)

@@ -27,7 +27,7 @@ class CalibratedLogisticRegression(ClassifierMixin, CalibratedModel):
     """
 
     family = Binomial()
-    __metadata_request__predict = requests("covariates") | {"error_free": None}
+    __metadata_request__predict = requests("covariates", "by") | {"error_free": None}
     __metadata_request__predict_proba = __metadata_request__predict
     __metadata_request__decision_function = __metadata_request__predict
 
@@ -37,27 +37,39 @@ class CalibratedLogisticRegression(ClassifierMixin, CalibratedModel):
         self.classes_ = self.fit_.layout.classes
 
     def decision_function(
-        self, W: Any, covariates: Any = None, *, error_free: bool = False
+        self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
     ) -> Array:
         """(n,) log odds of `classes_[1]`. Arguments are as in `CalibratedRegression.predict`."""
-        return self._predict(W, covariates, error_free)[0]
+        return self._predict(W, covariates, error_free, by=by)[0]
 
-    def predict_proba(self, W: Any, covariates: Any = None, *, error_free: bool = False) -> Array:
+    def predict_proba(
+        self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
+    ) -> Array:
         """(n, 2) probabilities of `classes_`."""
-        odds = self._predict(W, covariates, error_free)[0]
+        odds = self._predict(W, covariates, error_free, by=by)[0]
         return np.column_stack([expit(-odds), expit(odds)])
 
-    def predict(self, W: Any, covariates: Any = None, *, error_free: bool = False) -> Array:
+    def predict(
+        self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
+    ) -> Array:
         """(n,) the more probable label."""
-        second = self._predict(W, covariates, error_free)[0] > 0
+        second = self._predict(W, covariates, error_free, by=by)[0] > 0
         return self.classes_[second.astype(int)]
 
     def score(
-        self, W: Any, y: Any, covariates: Any = None, sample_weight: Any = None, groups: Any = None
+        self,
+        W: Any,
+        y: Any,
+        covariates: Any = None,
+        sample_weight: Any = None,
+        groups: Any = None,
+        *,
+        strata: Any = None,
+        by: Any = None,
     ) -> float:
         """The share of labels predicted right, among subjects that have one."""
-        study = as_study(W, y, covariates, None, sample_weight)
-        predicted = self.predict(study.curves, study.covariates)
+        study = as_study(W, y, covariates, None, sample_weight, by=by)
+        predicted = self.predict(study.curves, **study.predictors)
         observed = np.asarray(study.response, dtype=object)
         known = pd.notna(observed)
         weights = None if study.weights is None else study.weights[known]

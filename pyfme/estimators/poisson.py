@@ -24,7 +24,7 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
     # scikit-learn adds this to what the base class asks for.
     __metadata_request__fit = dict.fromkeys(["exposure"], True)
     __metadata_request__score = __metadata_request__fit
-    __metadata_request__predict = requests("covariates", "exposure") | {"error_free": None}
+    __metadata_request__predict = requests("covariates", "exposure", "by") | {"error_free": None}
 
     def fit(
         self,
@@ -34,16 +34,27 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
         groups: Any = None,
         sample_weight: Any = None,
         exposure: Any = None,
+        *,
+        strata: Any = None,
+        by: Any = None,
     ) -> Self:
         """As `CalibratedRegression.fit`. `exposure`, (n,), is each subject's time at risk."""
         forget_fit(self)
-        return self._fit_study(as_study(W, y, covariates, groups, sample_weight, exposure))
+        return self._fit_study(
+            as_study(W, y, covariates, groups, sample_weight, exposure, strata, by)
+        )
 
     def predict(
-        self, W: Any, covariates: Any = None, *, error_free: bool = False, exposure: Any = None
+        self,
+        W: Any,
+        covariates: Any = None,
+        *,
+        error_free: bool = False,
+        exposure: Any = None,
+        by: Any = None,
     ) -> Array:
         """(n,) expected counts; without `exposure`, the rates in one unit of it."""
-        return self._predict(W, covariates, error_free, exposure)[1]
+        return self._predict(W, covariates, error_free, exposure, by)[1]
 
     def score(
         self,
@@ -53,11 +64,14 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
         sample_weight: Any = None,
         groups: Any = None,
         exposure: Any = None,
+        *,
+        strata: Any = None,
+        by: Any = None,
     ) -> float:
         """D², the share of the Poisson deviance that is explained, also by the exposure."""
         if self._fit.has_exposure and exposure is None:
             raise refusal("absent_exposure", "The fit had an exposure. Pass {option:exposure} too.")
-        return self._score(as_study(W, y, covariates, None, sample_weight, exposure))
+        return self._score(as_study(W, y, covariates, None, sample_weight, exposure, by=by))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

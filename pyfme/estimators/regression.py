@@ -15,9 +15,11 @@ from pyfme.sampling.mean_zero import HypothesisTest
 
 class _NumericModel(RegressorMixin, CalibratedModel):
     score = CalibratedModel.score
-    __metadata_request__predict = requests("covariates") | {"error_free": None}
+    __metadata_request__predict = requests("covariates", "by") | {"error_free": None}
 
-    def predict(self, W: Any, covariates: Any = None, *, error_free: bool = False) -> Array:
+    def predict(
+        self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
+    ) -> Array:
         """The response for new curves: (n,), or (n, L_response).
 
         Parameters
@@ -30,7 +32,7 @@ class _NumericModel(RegressorMixin, CalibratedModel):
             True if the curves have no measurement error: the slope is then applied to them
             directly. Otherwise they are calibrated first.
         """
-        return self._predict(W, covariates, error_free)[1]
+        return self._predict(W, covariates, error_free, by=by)[1]
 
     def test_no_quadratic(self) -> HypothesisTest:
         """Test that the response is linear in the true curve."""

@@ -23,6 +23,7 @@ from pyfme.inference.tables import checked_level
 from pyfme.measurement.methods import Settings
 from pyfme.outcome.families import Family
 from pyfme.outcome.fitting import fit_study
+from pyfme.sampling.design import SamplingDesign
 
 _TERMS = ("coef", "intercept", "covariate_coef", "quadratic_coef")
 _SEPARATION_TERMS = ("eigenvalues", "error_variance", "error_share", "mean")
@@ -86,6 +87,8 @@ def bootstrap(
     groups: Any = None,
     sample_weight: Any = None,
     exposure: Any = None,
+    strata: Any = None,
+    by: Any = None,
 ) -> Bootstrap:
     """Refit an estimator on subjects drawn with replacement.
 
@@ -96,7 +99,7 @@ def bootstrap(
     ----------
     estimator
         Any of this package's or rbridge's; it is not changed.
-    W, y, covariates, sample_weight, exposure
+    W, y, covariates, sample_weight, exposure, strata, by
         As in its `fit`.
     n_resamples : int, default 200
     n_jobs : int, optional
@@ -109,7 +112,7 @@ def bootstrap(
     """
     if not isinstance(n_resamples, Integral) or n_resamples < 2:
         raise ValueError(f"n_resamples must be a whole number of 2 or more, got {n_resamples!r}.")
-    study = line_up(W, y, covariates, groups, sample_weight, exposure)
+    study = line_up(W, y, covariates, groups, sample_weight, exposure, strata, by)
     dense = [x for x in by_name(study.curves).values() if not isinstance(x.store, Observations)]
     size = sum(np.prod(curves.shape, dtype=float) for curves in dense)
     remedy = "Take the fit's own confidence band, which reads the curves in blocks."
@@ -125,7 +128,10 @@ def bootstrap(
     by_weight = (
         isinstance(fitted, CalibratedModel) and fitted.fit_.model.slope_prior != "components"
     )
-    tasks = (delayed(_refit)(held, study, by_weight, seed) for seed in seeds)
+    # A fit's own design has the units in an order that does not depend on that of the rows.
+    sampling = isinstance(fitted, CalibratedModel) and fitted.fit_.model.sampling
+    sampling = sampling or study.sampling
+    tasks = (delayed(_refit)(held, study, sampling, by_weight, seed) for seed in seeds)
     running = Parallel(n_jobs, return_as="generator")(tasks)
     results = list(tqdm(running, total=n_resamples, desc="Bootstrap", disable=not progress))
     shapes = {name: values.shape for name, values in estimates.items()}
@@ -154,7 +160,8 @@ def _with_choices_held(fitted: Any) -> Callable[[Study], Any]:
     if isinstance(fitted, CalibratedModel):
         model = fitted.fit_.model
         held = {name: each.held_settings() for name, each in model.measured.items()}
-        return partial(_fit_held, fresh, model.family, held, model.slope_prior)
+        options = model.slope_prior, model.correction, model.within_groups
+        return partial(_fit_held, fresh, model.family, held, options)
     if isinstance(fitted, CovarianceSeparation):
         settings = fitted.measured_.held_settings()
         width = "auto" if settings.bandwidth is None else settings.bandwidth
@@ -165,22 +172,25 @@ def _with_choices_held(fitted: Any) -> Callable[[Study], Any]:
 
 
 def _fit_held(
-    fresh: Any, family: Family, settings: dict[str, Settings], slope_prior: str, study: Study
+    fresh: Any,
+    family: Family,
+    settings: dict[str, Settings],
+    options: tuple[str, str, bool],
+    study: Study,
 ) -> Any:
-    return clone(fresh).adopt(fit_study(study, family, settings, slope_prior))
+    return clone(fresh).adopt(fit_study(study, family, settings, *options))
 
 
 def _refit(
-    fit: Callable[[Study], Any], study: Study, by_weight: bool, seed: np.random.SeedSequence
+    fit: Callable[[Study], Any],
+    study: Study,
+    sampling: SamplingDesign,
+    by_weight: bool,
+    seed: np.random.SeedSequence,
 ) -> dict[str, Array] | str:
     """The estimates on one resample, or the reason why there are none."""
-    units = np.arange(len(study))
-    if study.clusters is not None:
-        units = np.unique(study.clusters, return_inverse=True)[1]
-    count = units.max() + 1
-    times = np.bincount(np.random.default_rng(seed).integers(count, size=count), minlength=count)
-    times = times[units]
-    if by_weight:
+    times = sampling.resample(np.random.default_rng(seed))
+    if by_weight or sampling.strata is not None:
         weights = times if study.weights is None else times * study.weights
         resample = replace(study, weights=weights).take(np.flatnonzero(times))
     else:

@@ -9,8 +9,9 @@ from sklearn.utils.validation import check_is_fitted
 import pyfme
 from pyfme._common import Array
 from pyfme.estimators.base import SeparatingEstimator
-from pyfme.inference import hypotheses, tables
+from pyfme.inference import contrasts, hypotheses, regions, tables, wald
 from pyfme.inference.summary import Summary, summarise
+from pyfme.messages import announce
 from pyfme.outcome.fit import Fit
 from pyfme.sampling.mean_zero import HypothesisTest
 
@@ -59,6 +60,108 @@ class Results(SeparatingEstimator):
         """
         return tables.slope_table(self._fit, level, simultaneous, term, curve)
 
+    def contrast(self, change: Any, curve: Any = None, level: float = 0.95) -> pd.DataFrame:
+        """How the response differs between two subjects whose true curves differ by a change.
+
+        The contrast of a change δ is ∫ coef(t) δ(t) dt. Its estimate undoes the shrinking that
+        `coef_` has, so it can be a little larger than that integral taken with `coef_`.
+
+        Parameters
+        ----------
+        change : tuple, array, callable, or dict of these by name
+            `(start, end)` is one more unit on that window, which may wrap round on a periodic
+            domain. An array has a value for each point of the grid. A callable is given the grid.
+        curve : str, optional
+            Which of several curves. With `by`, which level; by default all, and their differences
+            from the first.
+        level : float, default 0.95
+
+        Returns
+        -------
+        DataFrame
+            Indexed by the changes' names, with estimate, std_error, lower, upper and p_value.
+            Logistic, Poisson and Cox models add ratio, ratio_lower and ratio_upper. With `by` there
+            is a column group, and for a response curve a row for each point of response_grid.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.contrast({"early": (0, 0.5), "late": (0.5, 1)}).index.tolist()
+        ['early', 'late']
+        """
+        table = contrasts.contrast(self._fit, change, curve, level)
+        announce(contrasts.cautions(self._fit, change, curve))
+        return table
+
+    def regions(self, curve: Any = None, level: float = 0.95) -> pd.DataFrame:
+        """The stretches on which the slope's mean is known to be positive, or negative.
+
+        The chance that any listed region has the wrong sign is at most 1 − `level`.
+
+        Parameters
+        ----------
+        curve : str, optional
+            Which of several curves or levels; by default all, with a column curve or group.
+        level : float, default 0.95
+
+        Returns
+        -------
+        DataFrame
+            A row a region: start, end, and the slope's mean there as estimate, with lower, upper
+            and p_value, which allow for the search. On a periodic domain a region may end before
+            it starts. For a response curve, response_start and response_end say where it holds.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> pyfme.CalibratedRegression().fit(data.W, data.y).regions().columns.tolist()
+        ['start', 'end', 'estimate', 'lower', 'upper', 'p_value']
+        """
+        return regions.regions(self._fit, curve, level)
+
+    def sensitivity(
+        self, change: Any = None, *, curve: Any = None, level: float = 0.95
+    ) -> pd.DataFrame:
+        """Contrasts and covariates without the correction, with the default one, and in full.
+
+        Parameters
+        ----------
+        change : optional
+            As in `contrast`. The default is one more unit on the whole domain.
+        curve, level
+            As in `contrast`.
+
+        Returns
+        -------
+        DataFrame
+            A row for each term and correction ("none", "auto", "full"), with the columns of
+            `contrast`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.sensitivity((0, 0.5))["correction"].tolist()
+        ['none', 'auto', 'full']
+        """
+        table = contrasts.sensitivity(self._fit, change, curve, level)
+        announce([] if change is None else contrasts.cautions(self._fit, change, curve))
+        return table
+
+    def slope_covariance(self, curve: Any = None) -> Array:
+        """The covariance of `coef_`, which the confidence band is made from.
+
+        Returns
+        -------
+        array of shape (L, L), or (L_response, L, L)
+            For a response curve, that of each row of `coef_`.
+        """
+        return tables.slope_covariance(self._fit, curve)
+
     def coefficient_table(self, level: float = 0.95) -> pd.DataFrame:
         """The intercept and the covariates' effects, with their limits.
 
@@ -77,7 +180,25 @@ class Results(SeparatingEstimator):
 
     def test_terms(self, names: str | Sequence[str]) -> HypothesisTest:
         """Test that none of these covariates and named curves has an effect, given the rest."""
-        return hypotheses.terms_test(self._fit, [names] if isinstance(names, str) else list(names))
+        return wald.terms_test(self._fit, [names] if isinstance(names, str) else list(names))
+
+    def test_constant_slope(self, curve: Any = None) -> HypothesisTest:
+        """Test that nothing but the curve's average matters.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        return wald.constant_slope_test(self._fit, curve)
+
+    def test_equal_slopes(self) -> HypothesisTest:
+        """Test that all levels of `by` have the same slope on their true curves.
+
+        Returns
+        -------
+        HypothesisTest
+        """
+        return wald.equal_slopes_test(self._fit)
 
     def summary(self) -> Summary:
         """The sample, separation, quality of fit, coefficients, tests, notes and warnings."""

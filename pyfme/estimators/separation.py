@@ -74,7 +74,7 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         forget_fit(self)
         settings, study = self._settings()[SOLE], line_up(W, sample_weight=sample_weight)
         curves = only_curve(study.curves, type(self).__name__)
-        measured = measure_curves(curves, study.weights, None, settings)[0]
+        measured = measure_curves(curves, study.sampling, settings)[0]
         self.adopt(measured, [*cautions(study), *measured.diagnostics])
         announce(self.diagnostics_)
         return self

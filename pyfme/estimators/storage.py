@@ -4,9 +4,9 @@ import copy
 from typing import Any, ClassVar
 
 import pyfme
-from pyfme.inference.intervals import without_data
+from pyfme.inference.retention import without_data
 from pyfme.messages import refusal
-from pyfme.storage import archive, format1
+from pyfme.storage import archive, format1, format2
 from pyfme.storage.schema import FORMAT, decode, encode
 
 _BASELINES = ("Simex", "SpectralTruncation")
@@ -27,7 +27,7 @@ class Stored:
             for name, value in vars(self).items()
             if self._sources is None or name in self._sources or not name.endswith("_")
         }
-        return {"format": FORMAT, "attributes": encode(kept)["dict"]}
+        return {"format": FORMAT, "version": pyfme.__version__, "attributes": encode(kept)["dict"]}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state["format"] > FORMAT:
@@ -38,16 +38,17 @@ class Stored:
                 found=state["format"],
                 known=FORMAT,
             )
-        stored = state["attributes"]
-        vars(self).update(
-            format1.upgrade(stored) if state["format"] == 1 else decode({"dict": stored})
-        )
+        stored = {"dict": state["attributes"]}
+        if state["format"] == 1:
+            vars(self).update(format1.upgrade(state["attributes"]))
+        else:
+            vars(self).update(decode(format2.upgrade(stored) if state["format"] == 2 else stored))
         if self._sources and self._sources[0] in vars(self):
             self._publish()
 
 
 def to_bytes(estimator: Any, with_data: bool = True) -> bytes:
-    """Without its data, a regression still predicts with intervals, but has no bands or tests."""
+    """Without its data, a regression keeps its limits, contrasts and tests."""
     if not with_data:
         estimator = copy.copy(estimator)
         estimator.fit_ = without_data(estimator.fit_)

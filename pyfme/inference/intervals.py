@@ -1,7 +1,6 @@
 """Predictions for new subjects, with limits for their mean and for the response itself."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,6 @@ from scipy.special import stdtrit
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
-from pyfme.inference.sandwich import forecast
 from pyfme.inference.tables import checked_level
 from pyfme.outcome.families import with_offset
 from pyfme.outcome.fit import Fit
@@ -29,7 +27,7 @@ def prediction_table(
     error_free: bool,
 ) -> pd.DataFrame:
     """A row a subject, or for a response curve a row for each of its points."""
-    known, functions = forecast(fit), fit.origin.response_functions
+    known, functions = fit.prediction_covariance, fit.origin.response_functions
     reach = stdtrit(known.freedom, (1 + checked_level(level)) / 2)
     require_memory(12.0 * len(fixed) * functions.shape[1], "This table", "Take fewer subjects.")
     scorer = (fit.model.exact_scorer if error_free else fit.model.scorer)(curves)
@@ -39,7 +37,8 @@ def prediction_table(
         # For true curves the split matters, as it does for the slope.
         if weight := submodel.weight if error_free else submodel.prediction_weight:
             columns = submodel.slope.columns(fit.family, scorer(submodel.choice), fixed)[0]
-            own = fit.origin.response(columns @ submodel.slope.coefficients)
+            coefficients = submodel.reported if error_free else submodel.slope.coefficients
+            own = fit.origin.response(columns @ coefficients)
             variance += weight * (own - linear) ** 2
             for point, along in enumerate(functions.T):
                 root = errors @ along
@@ -75,15 +74,3 @@ def subjects_of(curves: Mapping[str, Curves]) -> pd.Index:
         if each.labels is not None:
             return pd.Index(list(each.labels), name="subject", tupleize_cols=False)
     return pd.RangeIndex(len(each))
-
-
-def without_data(fit: Fit) -> Fit:
-    """It predicts, with intervals, but holds no subject's curve, response, covariates or label."""
-    measured = {name: each.without_data() for name, each in fit.model.measured.items()}
-    return replace(
-        fit,
-        model=replace(fit.model, measured=measured),
-        design=None,
-        forecast=forecast(fit),
-        diagnostics=tuple(each for each in fit.diagnostics if "subjects" not in each.numbers),
-    )

@@ -14,6 +14,7 @@ from pyfme.measurement.methods import Settings
 from pyfme.measurement.scores import Scores
 from pyfme.measurement.signal import Signal
 from pyfme.measurement.sparse.placing import at_nearest_points
+from pyfme.measurement.splits import Splits, own_split
 from pyfme.messages import refusal
 from pyfme.sampling.mean_zero import HypothesisTest
 
@@ -43,6 +44,22 @@ class Measurement(ABC):
     def refitter(self, curves: Curves, weights: Array | None) -> Refit:
         """For the jackknife that lets confidence bands allow for this model being an estimate."""
 
+    @abstractmethod
+    def as_measured(self, curves: Curves, summary: Array) -> Array:
+        """The uncorrected curves less their mean, with gaps filled, times `summary`, (L, c)."""
+
+    def unbiased_coordinates(self, curves: Curves, functions: Array) -> Array | None:
+        """(n, p) coordinates whose expectation is that of the true curves, if there are any."""
+        return self.as_measured(curves, (functions * self.signal.grid.weights).T)
+
+    def splits(self, curves: Curves, weights: Array | None) -> Splits:
+        """The accounts of signal and error for a slope that may leave the components' span."""
+        return own_split(self.signal)
+
+    def gap_uncertainty(self, scores: Scores) -> Array:
+        """What missing values add to the uncertainty of `scores`, under any split."""
+        return np.zeros((1, self.signal.rank, self.signal.rank))
+
     def placed(self, curves: Curves) -> Curves:
         """New subjects, who may have times of their own, in the form that `scores` takes."""
         own_times = isinstance(curves.store, Observations)
@@ -51,6 +68,11 @@ class Measurement(ABC):
     def slope_scores(self, curves: Curves) -> Scores:
         """The scores that a slope is fitted on, which `refitter` gives too."""
         return self.scores(curves)
+
+    @property
+    def sees_long_range(self) -> bool:
+        """Whether error that is as smooth as the signal can be told from it."""
+        return False
 
     @property
     def finite_rank(self) -> float:

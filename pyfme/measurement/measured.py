@@ -15,13 +15,15 @@ from pyfme.measurement.methods import Settings
 from pyfme.measurement.outliers import outlying_curves
 from pyfme.measurement.scores import Scores
 from pyfme.measurement.signal import Signal
+from pyfme.measurement.splits import IN_SPAN, Splits, own_split
 from pyfme.messages import Diagnostic, refusal
+from pyfme.sampling.design import SamplingDesign
 from pyfme.sampling.mean_zero import HypothesisTest
 
 
 @dataclass(frozen=True)
 class Measured:
-    """`curves` is None in a fit that was stored without them. `template` has their grid and names.
+    """`curves` and `sampling` are None in a fit stored without them. `template` has their grid.
 
     `fingerprint` is a few values, to notice that a large array, which is not copied, has changed.
     """
@@ -31,13 +33,25 @@ class Measured:
     template: Curves
     curves: Curves | None
     fingerprint: Array
-    weights: Array | None = None
-    clusters: Array | None = None
+    sampling: SamplingDesign | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
 
     @property
     def signal(self) -> Signal:
         return self.measurement.signal
+
+    @property
+    def weights(self) -> Array | None:
+        return None if self.sampling is None else self.sampling.unequal_weights
+
+    def splits(self, slope_prior: str) -> Splits:
+        """`slope_prior` is "auto", "smooth" or "components"."""
+        if slope_prior == "components":
+            return IN_SPAN
+        if slope_prior == "smooth" and self.settings.rank is not None:
+            return own_split(self.signal)
+        splits = self.measurement.splits(self.fitted_curves(), self.weights)
+        return splits.with_finite_rank(self.measurement.finite_rank * (slope_prior == "auto"))
 
     def fitted_curves(self) -> Curves:
         if self.curves is None:
@@ -63,7 +77,9 @@ class Measured:
     def test(self, name: str, *arguments: Any) -> HypothesisTest:
         """One of the measurement's tests, on the curves of the fit."""
         run = getattr(self.measurement, name)
-        return run(self.fitted_curves(), self.weights, self.clusters, *arguments)
+        curves, sampling = self.fitted_curves(), self.sampling
+        clusters = sampling.clusters if sampling is not None and sampling.clustered else None
+        return run(curves, self.weights, clusters, *arguments)
 
     def selection(self) -> pd.DataFrame | None:
         """The ranks, error bands and spline counts that the likelihood tried."""
@@ -85,23 +101,23 @@ class Measured:
             self,
             curves=None,
             fingerprint=np.zeros(0),
-            weights=None,
-            clusters=None,
+            sampling=None,
             diagnostics=unnamed,
         )
 
 
 def measure_curves(
-    curves: Curves, weights: Array | None, clusters: Array | None, settings: Settings
+    curves: Curves, sampling: SamplingDesign, settings: Settings
 ) -> tuple[Measured, Scores]:
     """With the subjects' scores, so that no one need read the curves again for them."""
-    measurement = measure(curves, weights, settings)
+    measurement = measure(curves, sampling.unequal_weights, settings)
     scores = measurement.scores(curves)
     found = (*measurement.signal.diagnostics, *outlying_curves(curves, measurement.signal, scores))
     template = curves.with_values(np.empty((0, curves.shape[1])), None)
     fingerprint = _fingerprint(curves)
+    sampling = replace(sampling, keys=scores.values[:, 0] ** 2)
     return (
-        Measured(measurement, settings, template, curves, fingerprint, weights, clusters, found),
+        Measured(measurement, settings, template, curves, fingerprint, sampling, found),
         scores,
     )
 

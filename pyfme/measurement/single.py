@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array, one_thread, require_memory
+from pyfme.curves.blocks import stack_blocks
 from pyfme.curves.container import Curves
 from pyfme.measurement.base import Measurement, Refit
 from pyfme.measurement.common.error_covariance import error_covariance
@@ -17,6 +18,8 @@ from pyfme.measurement.methods import Settings, require_curves, separate
 from pyfme.measurement.refit import refitter
 from pyfme.measurement.scores import Scores, calibrated_scores, slope_scores
 from pyfme.measurement.signal import Separation
+from pyfme.measurement.splits import Splits
+from pyfme.measurement.trailing import trailing_splits
 from pyfme.messages import refusal
 from pyfme.sampling.mean_zero import HypothesisTest
 
@@ -35,6 +38,16 @@ class SingleSample(Measurement):
         self, curves: Curves, weights: Array | None = None, clusters: Array | None = None
     ) -> Sample:
         return Sample.of_fit(curves.values, self.signal, weights, clusters)
+
+    def as_measured(self, curves: Curves, summary: Array) -> Array:
+        centre = replace(self.sample(curves).centre, has_gaps=True)
+        return stack_blocks(lambda block: centre(block) @ summary, curves.values)
+
+    def splits(self, curves: Curves, weights: Array | None) -> Splits:
+        return trailing_splits(self.sample(curves, weights), self.signal)
+
+    def gap_uncertainty(self, scores: Scores) -> Array:
+        return scores.uncertainty - self.signal.calibration.uncertainty
 
     def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
         return error_covariance(self.signal, self.sample(curves, weights))

@@ -12,9 +12,10 @@ from pyfme.measurement.scores import Scores
 from pyfme.measurement.single import SingleSample
 from pyfme.messages import Diagnostic, note, warning
 from pyfme.outcome.design import Design
-from pyfme.outcome.fit import Model, Submodel
+from pyfme.outcome.model import Model
 from pyfme.outcome.priors import span_priors
 from pyfme.outcome.regression import regress
+from pyfme.outcome.submodels import Submodel
 
 # With less than this share of the average variance, curves say next to nothing of the slope.
 _FLAT = 1e-3
@@ -68,7 +69,12 @@ def limits_of_slope(model: Model, submodels: tuple[Submodel, ...]) -> Iterator[D
 def error_predicts(model: Model, own: Mapping[str, Scores], design: Design) -> Iterator[Diagnostic]:
     """True error cannot predict the response. Does what a fixed rank or method took for error?"""
     (name, measured), *others = model.measured.items()
-    if others or model.slope_prior != "components" or not model.family.additive:
+    if (
+        others
+        or model.correction == "none"
+        or model.slope_prior != "components"
+        or not model.family.additive
+    ):
         return
     if not isinstance(measured.measurement, SingleSample):
         return

@@ -12,7 +12,8 @@ from pyfme.outcome.design import Origin
 from pyfme.outcome.joint import places
 from pyfme.outcome.quadratic import kernel_of
 
-# A term and its curve: "coef" is (L_y, L), and "quadratic_coef" (L, L).
+# A term and its curve: "coef" is (L_y, L), and "quadratic_coef" (L, L). "gradient" is how
+# the response changes with the curve at the mean curve; in a linear model that is "coef".
 Term = tuple[str, str]
 # The intercept and the covariates' effects, (L_y, 1 + q).
 SCALARS: Term = ("scalars", SOLE)
@@ -47,11 +48,15 @@ class Surface:
             total = total + flat.reshape(*inner.shape[:2], -1)
         return np.asarray(total)
 
-    def between(self, before: Array, after: Array) -> "Surface":
-        return Surface(tuple((before @ a, core, b @ after) for a, core, b in self.parts))
+    def between(self, before: Array | None, after: Array) -> "Surface":
+        parts = ((a if before is None else before @ a, x, b @ after) for a, x, b in self.parts)
+        return Surface(tuple(parts))
 
 
-def combination(weighted: Iterable[tuple[float, Mapping[Term, Surface]]]) -> dict[Term, Surface]:
+Terms = dict[Term, Surface]
+
+
+def combination(weighted: Iterable[tuple[float, Terms]]) -> Terms:
     parts: dict[Term, list[tuple[Array, Array, Array]]] = {}
     for weight, surfaces in weighted:
         for term, surface in surfaces.items():
@@ -61,14 +66,14 @@ def combination(weighted: Iterable[tuple[float, Mapping[Term, Surface]]]) -> dic
 
 def surfaces(
     stack: Array, functions: Sequence[Array], signals: Mapping[str, Signal], origin: Origin
-) -> dict[Term, Surface]:
+) -> Terms:
     """The terms of t sets of a slope's coefficients, (t, K, m). The map is linear, so it serves
     their errors too; the intercept lacks the response's mean.
 
     `functions` are those that each curve's scores are coordinates of.
     """
     count, sizes = len(origin.covariate_mean), [len(each) for each in functions]
-    stack, response = stack.swapaxes(1, 2), origin.response_functions.T
+    stack, response = stack.swapaxes(1, 2), origin.response_columns
     constant = stack.shape[2] - count - 1
     effects = stack[:, :, constant + 1 :] / origin.covariate_scale
     level, found = stack[:, :, constant] - effects @ origin.covariate_mean, {}
@@ -77,7 +82,9 @@ def surfaces(
         # The scores are those of X, less these of the mean curve.
         shift, linear = own @ (signal.mean * signal.grid.weights), stack[:, :, place]
         level = level - linear @ shift
+        found["gradient", name] = Surface(((response, linear, own),))
         if constant > sum(sizes):
+            linear = linear.copy()
             kernel = kernel_of(stack[:, 0, sum(sizes) : constant])
             leading = slice(kernel.shape[1])
             pull = kernel @ shift[leading]

@@ -1,10 +1,13 @@
 """All that a regression takes beside the scores, as numbers."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.measurement.signal import fixed_signs
+from pyfme.sampling.design import SamplingDesign
 
 
 @dataclass(frozen=True)
@@ -12,39 +15,57 @@ class Design:
     """The `rows` of the curves that enter the regression, and what is known of each.
 
     `fixed`, (n, 1 + q), is a constant and the standardised covariates. `outcome` is (n, m): a
-    response curve has a column for each of its components. `weights` multiply the log likelihood.
-    `offset` is added to the linear predictor. `clusters` are integer codes.
+    response curve has a column for each of its components. `weights` multiply the log likelihood:
+    they are the sampling weights over the design effect. `offset` is added to the linear predictor.
     """
 
     rows: Array
     fixed: Array
     outcome: Array
-    weights: Array | None = None
+    weights: Array
+    sampling: SamplingDesign
     offset: Array | None = None
-    clusters: Array | None = None
+
+    @classmethod
+    def of(
+        cls,
+        rows: Array,
+        fixed: Array,
+        outcome: Array,
+        sampling: SamplingDesign,
+        offset: Array | None = None,
+    ) -> "Design":
+        weights = sampling.weights / sampling.weights.max()
+        return cls(rows, fixed, outcome, weights / weights.mean(), sampling, offset)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def take(self, kept: Array) -> "Design":
-        return replace(
-            self, **{k: part[kept] for k, part in vars(self).items() if part is not None}
-        )
+        arrays = (x[kept] for x in (self.rows, self.fixed, self.outcome, self.weights))
+        offset = None if self.offset is None else self.offset[kept]
+        rows, fixed, outcome, weights = arrays
+        return Design(rows, fixed, outcome, weights, self.sampling.take(kept), offset)
 
     def weighted(self, rows: Array) -> Array:
-        return rows if self.weights is None else rows * self.weights[:, None]
+        return rows * self.weights[:, None]
 
     @property
     def mass(self) -> float:
         """How many independent subjects of equal weight these rows are worth."""
-        return len(self) if self.weights is None else float(self.weights.sum())
+        return float(self.weights.sum())
 
-    @property
-    def units(self) -> Array:
-        """For each row, its independent unit, counted from 0."""
-        if self.clusters is None:
-            return np.arange(len(self))
-        return np.unique(self.clusters, return_inverse=True)[1]
+    @cached_property
+    def projector(self) -> Array:
+        """(1 + q, n): times any columns, their weighted regression on the fixed ones."""
+        weighted = self.weighted(self.fixed).T
+        return np.linalg.pinv(weighted @ self.fixed, 1e-13, hermitian=True) @ weighted
+
+    def on_fixed(self, columns: Array) -> Array:
+        return self.projector @ columns
+
+    def residuals(self, columns: Array) -> Array:
+        return columns - self.fixed @ self.on_fixed(columns)
 
 
 @dataclass(frozen=True)
@@ -59,6 +80,11 @@ class Origin:
     response_functions: Array
     covariate_mean: Array
     covariate_scale: Array
+
+    @cached_property
+    def response_columns(self) -> Array:
+        """(L_y, m). Many surfaces share it, and a stored fit holds it once."""
+        return self.response_functions.T
 
     def fixed(self, covariates: Array) -> Array:
         standard = (covariates - self.covariate_mean) / self.covariate_scale
@@ -77,4 +103,5 @@ def response_components(response: Array, quadrature: Array | None) -> tuple[Arra
     square = centred if len(centred) <= len(root) else np.linalg.qr(centred, mode="r")
     _, sizes, axes = np.linalg.svd(square, full_matrices=False)
     axes = axes[: max(1, np.sum(sizes > 1e-12 * sizes[0]))]
+    axes *= fixed_signs(axes.T)[:, None]
     return centred @ axes.T, mean, axes / root

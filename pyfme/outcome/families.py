@@ -1,7 +1,7 @@
 """How a response depends on its linear predictor. A new kind of response is one more `Family`."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -33,13 +33,8 @@ class Family(ABC):
     score_name: ClassVar[str] = "R²"
     has_intercept: ClassVar[bool] = True
     takes_exposure: ClassVar[bool] = False
-    takes_several_curves: ClassVar[bool] = True
     # Whether the response is its mean plus noise, whose variance is estimated.
     additive: ClassVar[bool] = False
-    # Whether the fit is linear in the scores. If not, a sandwich needs a large sample.
-    linear: ClassVar[bool] = False
-    # Whether it may vary more than the likelihood says.
-    may_overdisperse: ClassVar[bool] = False
 
     @abstractmethod
     def read(self, response: Response, classes: Array | None) -> tuple[Array, Array | None]:
@@ -60,6 +55,14 @@ class Family(ABC):
 
     def features(self, scores: Scores) -> Array:
         return scores.values
+
+    def tested_features(self, scores: Callable[[], Scores]) -> list[Array]:
+        """What the test of no effect must look at beside the scores themselves."""
+        return []
+
+    def dispersion(self, observed: float) -> float:
+        """The factor to allow for, if the score varies `observed` times as much as is expected."""
+        return 1.0
 
     def priors(self, priors: list[Prior], eigenvalues: Array, in_span: bool) -> list[Prior]:
         """Priors on the features, from those on the slope."""
@@ -173,7 +176,7 @@ def _of_independent_rows(
 
 class Gaussian(Family):
     name, title = "linear", "Calibrated regression"
-    additive = linear = True
+    additive = True
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return responses.response_values(response), None
@@ -251,13 +254,16 @@ class Poisson(Family):
     """Given the data, the true linear predictor is normal, so the mean gains exp(variance / 2)."""
 
     name, title, scale = "poisson", "Calibrated Poisson regression", "log rate"
-    score_name, may_overdisperse, takes_exposure = "D²", True, True
+    score_name, takes_exposure = "D²", True
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return responses.count_values(response), None
 
     def expected(self, linear: Array, calibration_variance: Array) -> Array:
         return np.exp(linear + calibration_variance[:, None] / 2)
+
+    def dispersion(self, observed: float) -> float:
+        return observed
 
     def level(self, design: Design) -> float:
         exposure = 1.0 if design.offset is None else np.exp(design.offset).mean()

@@ -1,137 +1,41 @@
 """A fitted regression: all that estimators, plots, reports and stored files know of it."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from pyfme._common import Array
+import pyfme
+from pyfme._common import Array, one_thread, require_memory
 from pyfme.curves.container import Curves
 from pyfme.data.covariates import Coding
 from pyfme.data.layout import Layout
-from pyfme.measurement.measured import Measured
-from pyfme.measurement.scores import Scores, exact_scores
-from pyfme.measurement.signal import Signal
-from pyfme.measurement.splits import Split, Splits
-from pyfme.messages import Diagnostic
-from pyfme.outcome.coefficients import Surface, Term, combination, surfaces
+from pyfme.messages import Diagnostic, refusal
+from pyfme.outcome.coefficients import SCALARS, Terms
 from pyfme.outcome.design import Design, Origin
-from pyfme.outcome.families import Family
-from pyfme.outcome.priors import Prior, prediction_priors, smooth_priors, span_priors
-from pyfme.outcome.regression import Slope
-
-# From the place of a split among each curve's, to each curve's scores.
-Scorer = Callable[[tuple[int, ...]], list[Scores]]
-
-
-@dataclass(frozen=True, eq=False)
-class Submodel:
-    """One split of each curve, by its place in `choice`, and the regression on that.
-
-    Its `weight` is its share in the slope.
-    """
-
-    choice: tuple[int, ...]
-    slope: Slope
-    weight: float = 1.0
-    prediction_weight: float = 1.0
+from pyfme.outcome.families import Family, with_offset
+from pyfme.outcome.held_out import held_out
+from pyfme.outcome.model import CORRECTIONS, Model, Scorer, of_rows
+from pyfme.outcome.submodels import Submodel, averaged, estimates, solve
+from pyfme.outcome.uncertainty.covariance import PredictionCovariance, Uncertainty
+from pyfme.outcome.uncertainty.estimation import estimate_uncertainty
+from pyfme.outcome.uncertainty.prediction import prediction_covariance
+from pyfme.sampling.mean_zero import HypothesisTest
 
 
 @dataclass(frozen=True)
-class Forecast:
-    """What intervals for new subjects need, none of which is about any one subject.
+class Retained:
+    """What a fit that is stored without its subjects keeps of all that needs them.
 
-    `errors` has, for each submodel, draws (t, K, m) whose squares add up to its coefficients'
-    covariance. `variance`, (L_y,), is that of the residuals, which have `freedom` degrees of
-    freedom; `calibration_variance` is the part that measurement error makes, on average.
+    A file of format 2 has only the `prediction` covariance.
     """
 
-    errors: tuple[Array, ...]
-    variance: Array
-    calibration_variance: float
-    freedom: float
-
-
-@dataclass(frozen=True)
-class Model:
-    """The curves as measured, the splits of each, and the family: all but the response."""
-
-    family: Family
-    measured: dict[str, Measured]
-    splits: dict[str, Splits]
-    slope_prior: str
-
-    @property
-    def signals(self) -> dict[str, Signal]:
-        return {name: each.signal for name, each in self.measured.items()}
-
-    @property
-    def shrinking(self) -> bool:
-        return all(each.settings.method != "completion" for each in self.measured.values())
-
-    def chosen(self, choice: tuple[int, ...]) -> Iterator[tuple[Measured, Splits, Split]]:
-        for name, place in zip(self.measured, choice, strict=True):
-            yield self.measured[name], self.splits[name], self.splits[name].members[place]
-
-    def functions(self, choice: tuple[int, ...]) -> list[Array]:
-        return [splits.functions_of(split, x.signal) for x, splits, split in self.chosen(choice)]
-
-    def scorer(
-        self, curves: Mapping[str, Curves], own: Mapping[str, Scores] | None = None
-    ) -> Scorer:
-        """`own` are the measurements' scores of these curves, if they are at hand."""
-        each = [
-            self.splits[name].scorer(
-                x.measurement,
-                curves[name],
-                own[name] if own else x.measurement.scores(curves[name]),
-            )
-            for name, x in self.measured.items()
-        ]
-        return lambda choice: [
-            score(split) for score, (*_, split) in zip(each, self.chosen(choice), strict=True)
-        ]
-
-    def exact_scorer(self, curves: Mapping[str, Curves]) -> Scorer:
-        """For curves without error."""
-        return lambda choice: [
-            exact_scores(curves[name].values, signal, functions)
-            for (name, signal), functions in zip(
-                self.signals.items(), self.functions(choice), strict=True
-            )
-        ]
-
-    def fitted_curves(self) -> dict[str, Curves]:
-        return {name: each.fitted_curves() for name, each in self.measured.items()}
-
-    def slope_scorer(self) -> Scorer:
-        """For the curves of the fit, as its slope saw them."""
-        curves = self.fitted_curves()
-        own = {name: x.measurement.slope_scores(curves[name]) for name, x in self.measured.items()}
-        return self.scorer(curves, own)
-
-    def priors(
-        self,
-        choice: tuple[int, ...],
-        parts: list[Scores],
-        functions: list[Array],
-        known: dict[int, list[Prior]],
-    ) -> list[list[Prior]] | None:
-        """Each curve's. Its smooth ones are worked out once, and kept in `known` by its place."""
-        if not self.shrinking:
-            return None
-        found = []
-        for place, (x, splits, split) in enumerate(self.chosen(choice)):
-            scores, own = parts[place], functions[place]
-            if not split.in_span and place not in known:
-                own = splits.slope_functions(x.signal) if split.for_prediction else own
-                known[place] = list(smooth_priors(own, x.signal.grid))
-            priors = span_priors(scores.eigenvalues) if split.in_span else known[place]
-            if split.for_prediction:
-                priors = prediction_priors(priors, scores.values)
-            found.append(self.family.priors(priors, scores.eigenvalues, split.in_span))
-        return found
+    prediction: PredictionCovariance | None = None
+    uncertainty: Uncertainty | None = None
+    no_effect: HypothesisTest | None = None
+    no_quadratic: HypothesisTest | None = None
+    corrections: "dict[str, Fit] | None" = None
 
 
 @dataclass(frozen=True)
@@ -139,7 +43,8 @@ class Fit:
     """`slopes`, each (L_y, L), and `scalars`, (L_y, 1 + q), are the estimates; the intercept first.
 
     `score` is the family's, in the sample. `baseline` is what else the family keeps. A fit that
-    was stored without its subjects' data has no `design`, and a `forecast` instead. `looks` is 2
+    was stored without its subjects has no `design`, and is `retained` instead. `version` is the
+    release that made it. `infinite`, (1 + q,), marks scalars with no finite estimate. `looks` is 2
     in a fit of format 1 whose response helped to choose the scores, and doubles its p-value.
     """
 
@@ -154,25 +59,104 @@ class Fit:
     score: float
     n_missing_response: int
     seed: int
-    diagnostics: tuple[Diagnostic, ...]
+    version: str
+    diagnostics: tuple[Diagnostic, ...] = ()
     baseline: Array | None = None
     has_exposure: bool = False
-    forecast: Forecast | None = None
+    infinite: Array | None = None
+    retained: Retained = Retained()
     looks: int = 1
-    # What inference has worked out, which is never stored.
-    cache: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    @classmethod
+    def of(
+        cls,
+        model: Model,
+        scorer: Scorer,
+        design: Design,
+        layout: Layout,
+        coding: Coding,
+        origin: Origin,
+    ) -> "Fit":
+        """Regress on the scores of the model's own curves, and average."""
+        family, response = model.family, layout.response
+        with one_thread():
+            submodels = solve(model, scorer if model.shrinking else model.slope_scorer(), design)
+        scorer = of_rows(scorer, design.rows)
+        linear, variance = averaged(family, submodels, scorer, design.fixed, False)
+        linear, terms = with_offset(linear, design.offset), estimates(model, origin, submodels)
+        size = sum(np.prod(terms["coef", name].shape, dtype=float) for name in model.measured)
+        require_memory(2 * size, "The slope", "Use a coarser grid.")
+        scalars = terms[SCALARS].at()[0]
+        scalars[:, 0] += origin.response_mean
+        observed, _, expected = _responses(family, layout, origin, design, linear, variance)
+        quadrature = None if response is None else response.weights
+        return cls(
+            model=model,
+            layout=layout,
+            coding=coding,
+            origin=origin,
+            design=design,
+            submodels=submodels,
+            slopes={name: terms["coef", name].at()[0] for name in model.measured},
+            scalars=scalars,
+            score=family.score(observed, expected, design.sampling.unequal_weights, quadrature),
+            n_missing_response=0,
+            seed=next(iter(model.measured.values())).settings.seed,
+            version=pyfme.__version__,
+            baseline=family.baseline(design, linear, variance),
+            has_exposure=design.offset is not None,
+        )
 
     @property
     def family(self) -> Family:
         return self.model.family
 
+    @property
+    def has_subjects(self) -> bool:
+        holders = (*self.model.measured.values(), self.model.levels)
+        return all(each is None or each.curves is not None for each in holders)
+
     def fitted_design(self) -> Design:
-        # Raises if the subjects' data were left out.
-        self.model.fitted_curves()
-        assert self.design is not None
+        if not self.has_subjects or self.design is None:
+            raise refusal(
+                "stored_without_curves",
+                "This fit was stored without its curves, by pyfme {version}, and lacks what this "
+                "needs. Fit again.",
+                version=self.version,
+            )
+        self.model.fitted_curves()  # which raises if they have changed
         return self.design
 
-    def estimates(self) -> dict[Term, Surface]:
+    @cached_property
+    def uncertainty(self) -> Uncertainty:
+        """The error of the estimates, in named parts. All limits and Wald tests read it."""
+        return self.retained.uncertainty or estimate_uncertainty(
+            self.model, self.fitted_design(), self.origin, self.submodels, self.seed
+        )
+
+    @cached_property
+    def prediction_covariance(self) -> PredictionCovariance:
+        return self.retained.prediction or prediction_covariance(
+            self.model, self.fitted_design(), self.origin, self.submodels, self.seed
+        )
+
+    def under(self, correction: str) -> "Fit":
+        """The same model, priors and subjects, with another correction."""
+        return self if correction == self.model.correction else self._corrections[correction]
+
+    @cached_property
+    def _corrections(self) -> dict[str, "Fit"]:
+        if self.retained.corrections is not None:
+            return self.retained.corrections
+        design, curves, found = self.fitted_design(), self.model.fitted_curves(), {}
+        own = {name: x.measurement.scores(curves[name]) for name, x in self.model.measured.items()}
+        for correction in set(CORRECTIONS) - {self.model.correction}:
+            model = replace(self.model, correction=correction)
+            scorer = model.scorer(curves, own)
+            found[correction] = Fit.of(model, scorer, design, self.layout, self.coding, self.origin)
+        return found
+
+    def estimates(self) -> Terms:
         return estimates(self.model, self.origin, self.submodels)
 
     def shaped(self, values: Array, axis: int = 0) -> Array:
@@ -182,49 +166,38 @@ class Fit:
     def predict(
         self, curves: Mapping[str, Curves], fixed: Array, error_free: bool = False
     ) -> tuple[Array, Array]:
-        """The linear predictor, (n, L_y), without any offset; and what stays unknown of it."""
+        """The linear predictor, (n, L_y), without any offset; and its calibration variance."""
         scorer = self.model.exact_scorer(curves) if error_free else self.model.scorer(curves)
         return self.predicted(scorer, fixed, error_free)
 
     def predicted(self, scorer: Scorer, fixed: Array, error_free: bool) -> tuple[Array, Array]:
-        linear, calibration_variance = averaged(
-            self.family, self.submodels, scorer, fixed, error_free
-        )
-        return self.origin.response(linear), calibration_variance
+        linear, variance = averaged(self.family, self.submodels, scorer, fixed, error_free)
+        return self.origin.response(linear), variance
 
     def fitted(self, some: Array | slice = slice(None)) -> tuple[Array, Array, Array]:
         """Observed, linear and expected response of `some` of the subjects in the regression."""
         design, curves = self.fitted_design(), self.model.fitted_curves()
         design = design.take(np.arange(len(design))[some])
         taken = {k: x if len(design) == len(x) else x[design.rows] for k, x in curves.items()}
-        linear, calibration_variance = self.predict(taken, design.fixed)
-        linear += 0 if design.offset is None else design.offset[:, None]
-        observed = design.outcome
-        if self.layout.response is not None or observed.shape[1] == 1:
-            observed = self.shaped(self.origin.response(observed), 1)
-        expected = self.family.expected(linear, calibration_variance)
-        return observed, self.shaped(linear, 1), self.shaped(expected, 1)
+        scorer = self.model.scorer(taken)
+        linear, variance = averaged(self.family, self.submodels, scorer, design.fixed, False)
+        linear = with_offset(linear, design.offset)
+        return _responses(self.family, self.layout, self.origin, design, linear, variance)
+
+    @cached_property
+    def cross_validated(self) -> tuple[Design, Array, Array, Array]:
+        """The subjects that were held out in turn, and what `fitted` gives, for them."""
+        design, linear, variance = held_out(self.model, self.fitted_design(), self.submodels)
+        linear = with_offset(linear, design.offset)
+        return design, *_responses(self.family, self.layout, self.origin, design, linear, variance)
 
 
-def averaged(
-    family: Family, submodels: tuple[Submodel, ...], scorer: Scorer, fixed: Array, error_free: bool
-) -> tuple[Array, Array]:
-    """The submodels' mean linear predictor, (n, m), and unknown variance, (n,)."""
-    linear, calibration_variance = np.zeros((len(fixed), 1)), np.zeros(len(fixed))
-    for submodel in submodels:
-        if weight := submodel.weight if error_free else submodel.prediction_weight:
-            columns, own = submodel.slope.columns(family, scorer(submodel.choice), fixed)
-            linear = linear + weight * (columns @ submodel.slope.coefficients)
-            calibration_variance += weight * own
-    return linear, calibration_variance
-
-
-def estimates(model: Model, origin: Origin, submodels: tuple[Submodel, ...]) -> dict[Term, Surface]:
-    return combination(
-        (
-            x.weight,
-            surfaces(x.slope.coefficients[None], model.functions(x.choice), model.signals, origin),
-        )
-        for x in submodels
-        if x.weight
-    )
+def _responses(
+    family: Family, layout: Layout, origin: Origin, design: Design, linear: Array, variance: Array
+) -> tuple[Array, Array, Array]:
+    """Observed, linear and expected response as the user has them, from the regression's."""
+    observed, linear = design.outcome, origin.response(linear)
+    expected = family.expected(linear, variance)
+    if layout.response is not None:
+        return origin.response(observed), linear, expected
+    return observed[:, 0] if observed.shape[1] == 1 else observed, linear[:, 0], expected[:, 0]

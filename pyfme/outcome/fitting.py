@@ -1,35 +1,28 @@
-"""From a study to a `Fit`: measure each curve, regress on each submodel of them, and average."""
+"""From a study to a `Fit`: measure each curve, regress on each split of them, and average."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from pyfme._common import Array, one_thread, require_memory
-from pyfme.data.covariates import Coding, standardisation
-from pyfme.data.curve_set import by_name, leading
-from pyfme.data.door import usable_rows
-from pyfme.data.layout import Layout
+from pyfme._common import one_thread
+from pyfme.data.curve_set import SOLE, leading
 from pyfme.data.responses import answered_rows
 from pyfme.data.study import Study
-from pyfme.measurement.measured import measure_curves
+from pyfme.measurement.measured import Measured, measure_curves
 from pyfme.measurement.methods import Settings
 from pyfme.measurement.replicates.error import correlated_errors
-from pyfme.measurement.splits import splits_of
-from pyfme.messages import Diagnostic, refusal, warning
-from pyfme.outcome import averaging
+from pyfme.measurement.scores import Scores
+from pyfme.messages import Diagnostic, diagnostic_of, refusal, warning
+from pyfme.outcome.carriers import few_carriers, infinite_estimates
 from pyfme.outcome.cautions import about, error_predicts, limits_of_slope
-from pyfme.outcome.coefficients import SCALARS
-from pyfme.outcome.design import Design, Origin, response_components
-from pyfme.outcome.families import Family, with_offset
-from pyfme.outcome.fit import Fit, Model, Scorer, Submodel, averaged, estimates
+from pyfme.outcome.design import Design
+from pyfme.outcome.families import Family
+from pyfme.outcome.fit import Fit
 from pyfme.outcome.joint import joined
+from pyfme.outcome.model import Model
 from pyfme.outcome.pilot import Pilot
-from pyfme.outcome.priors import Prior
-from pyfme.outcome.regression import regress
-from pyfme.outcome.solvers import Solution
-
-_FEWEST_CLUSTERS = 5
+from pyfme.outcome.preparation import Prepared, prepare
 
 
 def fit_study(
@@ -37,101 +30,62 @@ def fit_study(
     family: Family,
     settings: Mapping[str, Settings],
     slope_prior: str,
+    correction: str = "auto",
+    within_groups: bool = False,
     at_the_door: Iterable[Diagnostic] = (),
 ) -> Fit:
-    """`settings` has an entry for each curve. `at_the_door` is what was found of the input."""
-    curves, (values, classes) = by_name(study.curves), family.read(study.response, None)
-    layout = Layout.of(study, classes)
-    coding, origin, design = _design(study, family, values, layout)
-    found = {
-        name: measure_curves(each, study.weights, study.clusters, settings[name])
-        for name, each in curves.items()
-    }
+    """`settings` has an entry for each curve or level. `at_the_door` was found of the input."""
+    family, of_study = family.for_study(study)
+    values, classes = family.read(study.response, None)
+    data = prepare(study, family, values, classes, within_groups)
+    found = {name: _measure(data, name, settings) for name in data.curves}
     measured, own = {k: x[0] for k, x in found.items()}, {k: x[1] for k, x in found.items()}
-    splits = {name: splits_of(each, slope_prior) for name, each in measured.items()}
-    model = Model(family, measured, splits, slope_prior)
+    sampling = replace(data.sampling, keys=next(iter(own.values())).values[:, 0] ** 2)
+    design = replace(data.design, sampling=sampling.take(data.design.rows))
+    splits = {name: each.splits(slope_prior) for name, each in measured.items()}
+    model = Model(
+        family, measured, splits, slope_prior, correction, sampling, data.levels, within_groups
+    )
     _require_subjects(model, design)
 
-    scorer = model.scorer(curves, own)
     with one_thread():
-        pilot = Pilot(family, [scores.take(design.rows) for scores in own.values()], design)
+        parts = [scores.take(design.rows) for scores in own.values()]
+        pilot = Pilot(family, parts, design, model.membership)
         design = pilot.tempered()
-        solved = solve(model, scorer if model.shrinking else model.slope_scorer(), design)
-    submodels = tuple(solved)
-    linear, calibration_variance = averaged(
-        family, submodels, of_rows(scorer, design.rows), design.fixed, False
+    fit = Fit.of(
+        model, model.scorer(data.curves, own), design, data.layout, data.coding, data.origin
     )
-    linear = with_offset(linear, design.offset)
-    expected = family.expected(origin.response(linear), calibration_variance)
+    infinite = family.monotone_columns(design, data.origin)
 
-    said = [*at_the_door]
+    said = [*at_the_door, *of_study]
     said += [about(name, each) for name in measured for each in measured[name].diagnostics]
-    said += [*correlated_errors(curves, study.weights, study.clusters)]
+    if data.levels is None:
+        said += [*correlated_errors(data.curves, study.weights, study.clusters)]
     said += [*pilot.cautions(leading(study.curves).labels)]
-    said += [*family.cautions(joined([x.take(design.rows) for x in own.values()]), design)]
+    said += [*family.cautions(joined(pilot.parts), design)]
     with one_thread():
-        said += [*error_predicts(model, own, design), *limits_of_slope(model, submodels)]
-    if not all(solution.converged for each, solution in solved.items() if each.weight > 0.01):
-        said.append(warning("not_converged", "The regression did not converge. Try a lower rank."))
-
-    terms, response = estimates(model, origin, submodels), layout.response
-    size = sum(np.prod(terms["coef", name].shape, dtype=float) for name in curves)
-    require_memory(2 * size, "The slope", "Use a coarser grid.")
-    scalars = terms[SCALARS].at()[0]
-    scalars[:, 0] += origin.response_mean
-    fit = Fit(
-        model=model,
-        layout=layout,
-        coding=coding,
-        origin=origin,
-        design=design,
-        submodels=submodels,
-        slopes={name: terms["coef", name].at()[0] for name in curves},
-        scalars=scalars,
-        score=family.score(
-            values[design.rows],
-            expected[:, 0] if response is None else expected,
-            design.weights,
-            None if response is None else response.weights,
-        ),
-        n_missing_response=int(np.sum(~answered_rows(values))),
-        seed=next(iter(settings.values())).seed,
-        diagnostics=tuple(said),
-        baseline=family.baseline(design, linear, calibration_variance),
-        has_exposure=study.exposure is not None,
-    )
-    fit.cache["solutions"] = list(solved.values())
-    return fit
+        said += [*infinite_estimates(data.coding.names, infinite[1:])]
+        said += [*few_carriers(data.coding.names, design), *_unconverged(fit)]
+        said += [*error_predicts(model, own, design), *limits_of_slope(model, fit.submodels)]
+    missing = int(np.sum(~answered_rows(values)))
+    return replace(fit, diagnostics=tuple(said), n_missing_response=missing, infinite=infinite)
 
 
-def _design(
-    study: Study, family: Family, values: Array, layout: Layout
-) -> tuple[Coding, Origin, Design]:
-    rows = usable_rows(values, study.weights)
-    table = None if study.covariates is None else study.covariates.iloc[rows]
-    coding = Coding.of(table)
-    numbers = coding.numbers(table, len(rows))
-    standard = standardisation(numbers, coding.names)
-    quadrature = None if layout.response is None else layout.response.weights
-    outcome, mean, functions = response_components(values[rows], quadrature)
-    family.check(outcome)
-    origin = Origin(mean, functions, *standard)
-    design = Design(rows, origin.fixed(numbers), outcome)
-    if study.weights is not None:
-        weights = study.weights[rows] / study.weights[rows].max()
-        design = replace(design, weights=weights / weights.mean())
-    if study.exposure is not None:
-        design = replace(design, offset=np.log(study.exposure[rows]))
-    if study.clusters is not None:
-        design = replace(design, clusters=study.clusters[rows])
-        if (count := design.units.max() + 1) < _FEWEST_CLUSTERS:
-            raise refusal(
-                "few_clusters",
-                "The groups name only {count} cluster(s), too few to measure sampling error by. "
-                "Pass so few sites or batches among the covariates, not as {option:groups}.",
-                count=count,
-            )
-    return coding, origin, design
+def _measure(
+    data: Prepared, name: str, settings: Mapping[str, Settings]
+) -> tuple[Measured, Scores]:
+    """With the scores of all subjects."""
+    curves, levels = data.curves[name], data.levels
+    if levels is None:
+        return measure_curves(curves, data.sampling, settings[name])
+    rows = np.flatnonzero(levels.codes == levels.names.index(name))
+    try:
+        own = settings.get(name) or settings[SOLE]
+        measured = measure_curves(curves[rows], data.sampling.take(rows), own)[0]
+    except ValueError as error:
+        template = "In the level {label!r} of {option:by}: {cause}"
+        raise refusal("in_level", template, label=name, cause=diagnostic_of(error)) from error
+    return measured, measured.measurement.scores(curves)
 
 
 def _require_subjects(model: Model, design: Design) -> None:
@@ -144,29 +98,6 @@ def _require_subjects(model: Model, design: Design) -> None:
         )
 
 
-def of_rows(scorer: Scorer, rows: Array) -> Scorer:
-    return lambda choice: [
-        x if len(x.values) == len(rows) else x.take(rows) for x in scorer(choice)
-    ]
-
-
-def solve(model: Model, scorer: Scorer, design: Design) -> dict[Submodel, Solution]:
-    """The submodels that have any weight."""
-    prior, scorer = averaging.choices(list(model.splits.values())), of_rows(scorer, design.rows)
-    known: dict[int, list[Prior]] = {}
-    found = []
-    for choice in prior:
-        parts = scorer(choice)
-        priors = model.priors(choice, parts, model.functions(choice), known)
-        found.append(regress(model.family, parts, priors, design))
-    weights = averaging.weigh(
-        np.array(list(prior.values())),
-        np.array([solution.log_evidence for _, solution in found]),
-        design.outcome,
-        [[split for *_, split in model.chosen(choice)] for choice in prior],
-    )
-    return {
-        Submodel(choice, slope, *own.tolist()): solution
-        for choice, (slope, solution), own in zip(prior, found, weights, strict=True)
-        if own.any()
-    }
+def _unconverged(fit: Fit) -> Iterator[Diagnostic]:
+    if any(x.solution and not x.solution.converged for x in fit.submodels if x.weight > 0.01):
+        yield warning("not_converged", "The regression did not converge. Try a lower rank.")

@@ -11,8 +11,9 @@ from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, note, warning
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
+from pyfme.outcome.levels import of_own_level
 from pyfme.outcome.priors import span_priors
-from pyfme.outcome.regression import influence, regress, summed
+from pyfme.outcome.regression import influence, regress
 from pyfme.outcome.score_test import most_tested, score_test
 
 _COMPONENTS = 6
@@ -33,21 +34,23 @@ def leading(scores: Scores, count: int) -> Scores:
 
 
 class Pilot:
-    def __init__(self, family: Family, parts: Sequence[Scores], design: Design) -> None:
+    def __init__(
+        self, family: Family, parts: Sequence[Scores], design: Design, membership: Array | None
+    ) -> None:
         count = min(_COMPONENTS, 1 + len(design) // (10 * len(parts)))
-        self.parts, parts = parts, [leading(part, count) for part in parts]
+        self.parts = of_own_level(parts, design.fixed, membership)
+        parts = [leading(part, count) for part in parts]
         priors = [family.priors(span_priors(x.eigenvalues), x.eigenvalues, True) for x in parts]
-        slope, solution = regress(family, parts, priors, design)
+        slope, solution = regress(family, parts, priors, design, membership)
         self.family, self.design = family, design
         columns, calibration_variance = slope.columns(family, parts, design.fixed)
         self.at = slope.derivatives(family, design, columns, calibration_variance)
         linear = with_offset(columns @ slope.coefficients, design.offset)
         self.squared_residuals = family.squared_residuals(design, linear, calibration_variance)
         # Of a response curve, the first component stands for all.
-        self.gain, self.freedom = solution.posterior.gain()[0], float(solution.posterior.freedom[0])
-        self.rows = influence(solution, self.at)[0]
-        rows, own = influence(solution, replace(self.at, rows=self.at.information_rows))
-        self.terms = self.rows * self.at.residual[:, :1]
+        self.gain, self.freedom = solution.posterior.gain(), float(solution.posterior.freedom[0])
+        self.terms = influence(solution, self.at.rows)[0] * self.at.residual[:, :1]
+        rows, own = influence(solution, self.at.information_rows)
         spread = self._sizes(rows) + np.sum(own @ solution.inverse * own, axis=1)
         self.leverage = np.minimum(spread, 0.999)
 
@@ -57,18 +60,18 @@ class Pilot:
     def tempered(self) -> Design:
         """The design, with weights that count for no more information than there is.
 
-        Clusters, unequal weights and overdispersion make the gradient vary more than the
-        likelihood expects. Left alone, the evidence would take that for an effect.
+        The design effect is the variance of the score, over what as many independent rows of equal
+        weight would give. Left alone, the evidence would take that for an effect.
         """
-        design, units, additive = self.design, self.design.units, self.family.additive
-        if design.weights is None and design.clusters is None and not self.family.may_overdisperse:
-            return design
-        weights = np.ones(len(design)) if design.weights is None else design.weights
-        noise = np.sum(self.at.residual[:, 0] ** 2 / weights) / design.mass if additive else 1.0
-        found, count = self._sizes(summed(self.terms, units)).sum(), units.max() + 1
-        found *= count / max(count - self.freedom - 1, 1)
-        effect = found / max(noise * self.freedom, np.finfo(float).tiny)
-        return replace(design, weights=weights / max(effect, 1.0))
+        design, sampling, tiny = self.design, self.design.sampling, np.finfo(float).tiny
+
+        def variance(sizes: Array) -> float:
+            return float(sizes.sum()) * len(sizes) / max(len(sizes) - self.freedom - 1, 1)
+
+        plain = variance(self._sizes(self.terms) / design.weights)
+        effect = variance(self._sizes(sampling.totals(self.terms))) / max(plain, tiny)
+        effect *= self.family.dispersion(plain / max(self.freedom, tiny))
+        return replace(design, weights=design.weights / max(effect, 1.0))
 
     def cautions(self, labels: Array | None) -> Iterator[Diagnostic]:
         """`labels` are those of all curves."""

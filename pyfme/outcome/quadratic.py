@@ -1,17 +1,19 @@
 """A response that is quadratic in the curve: it is regressed on scores and their products."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 from scipy.linalg import block_diag
 
 from pyfme._common import Array
+from pyfme.data.curve_set import by_name, only_curve
 from pyfme.data.responses import Response, single_values
+from pyfme.data.study import Study
 from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, note, refusal
 from pyfme.outcome.design import Design
-from pyfme.outcome.families import Gaussian
+from pyfme.outcome.families import Family, Gaussian
 from pyfme.outcome.priors import POWERS, Prior, span_shapes
 from pyfme.outcome.solvers import Solution
 
@@ -36,6 +38,12 @@ def products(scores: Scores, rank: int) -> Array:
     return scores.values[:, first] * scores.values[:, second] + calibration_variance
 
 
+def tested_products(scores: Scores) -> Array:
+    """No more of them than the sample can tell apart."""
+    most = max(1, int(np.sqrt(len(scores.values) / 3)))
+    return products(scores, min(len(scores.eigenvalues), most))
+
+
 def kernel_of(coefficients: Array) -> Array:
     """The symmetric matrices B, (…, r, r), for which ξ'Bξ has these coefficients on products."""
     rank = int(np.sqrt(2 * coefficients.shape[-1]))
@@ -44,9 +52,29 @@ def kernel_of(coefficients: Array) -> Array:
     return kernel + kernel.swapaxes(-1, -2)
 
 
+def rotated_products(coefficients: Array, rotation: Array) -> Array:
+    """Those of the same quadratic form, for scores that are the present ones times `rotation`'."""
+    kernel = kernel_of(coefficients)
+    rotation, (first, second) = rotation[: len(kernel), : len(kernel)], _pairs(len(kernel))
+    return (rotation @ kernel @ rotation.T)[first, second] * np.where(first == second, 1, 2)
+
+
 class Quadratic(Gaussian):
     name, title = "quadratic", "Calibrated quadratic regression"
-    takes_several_curves = linear = False
+
+    def for_study(self, study: Study) -> tuple[Family, list[Diagnostic]]:
+        if len(by_name(study.curves)) > 1:
+            only_curve(study.curves, "CalibratedQuadraticRegression")
+        if study.by is not None:
+            raise refusal(
+                "quadratic_by_not_built",
+                "A quadratic model for each level is not built. Leave {option:by} out, or use "
+                "{name:CalibratedRegression}.",
+            )
+        return self, []
+
+    def tested_features(self, scores: Callable[[], Scores]) -> list[Array]:
+        return [tested_products(scores())]
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
         return single_values(response, self.name), None

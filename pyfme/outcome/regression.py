@@ -11,8 +11,39 @@ from pyfme.outcome.conditioning import Conditioning, condition, fit_conditioning
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.joint import joined, joint_priors
+from pyfme.outcome.levels import members, of_own_level
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.solvers import Derivatives, Solution
+
+
+@dataclass(frozen=True)
+class Calibrator:
+    """Calibrates on the covariates: all curves at once, or each level of `membership` by itself."""
+
+    conditionings: tuple[Conditioning | None, ...]
+    membership: Array | None = None
+
+    @classmethod
+    def of(
+        cls, parts: Sequence[Scores], design: Design, membership: Array | None, as_published: bool
+    ) -> "Calibrator":
+        curve_of = [np.full(len(part.eigenvalues), place) for place, part in enumerate(parts)]
+        if membership is None:
+            whole = fit_conditioning(joined(parts), design, np.concatenate(curve_of), as_published)
+            return cls((whole,))
+        each = tuple(
+            fit_conditioning(part.take(inside), design.take(inside), 0 * own, as_published)
+            for part, own, inside in zip(
+                parts, curve_of, members(design.fixed, membership), strict=True
+            )
+        )
+        return cls(each, membership)
+
+    def scores(self, parts: Sequence[Scores], fixed: Array) -> Scores:
+        if self.membership is None:
+            return condition(joined(parts), fixed, self.conditionings[0])
+        each = [condition(x, fixed, own) for x, own in zip(parts, self.conditionings, strict=True)]
+        return joined(of_own_level(each, fixed, self.membership))
 
 
 @dataclass(frozen=True)
@@ -20,19 +51,20 @@ class Slope:
     """`coefficients`, (k + 1 + q, m), are those of k features, a constant and the covariates."""
 
     coefficients: Array
-    conditioning: Conditioning | None
+    calibrator: Calibrator
 
     def columns(self, family: Family, parts: Sequence[Scores], fixed: Array) -> tuple[Array, Array]:
-        """What the coefficients multiply, and the variance that stays unknown of the product."""
-        scores = condition(joined(parts), fixed, self.conditioning)
-        return np.hstack([family.features(scores), fixed]), family.calibration_variance(
-            scores, self.coefficients
-        )
+        """What the coefficients multiply, and the calibration variance of the product."""
+        scores = self.calibrator.scores(parts, fixed)
+        variance = family.calibration_variance(scores, self.coefficients)
+        return np.hstack([family.features(scores), fixed]), variance
 
     def derivatives(
         self, family: Family, design: Design, columns: Array, calibration_variance: Array
     ) -> Derivatives:
-        linear = with_offset(columns @ self.coefficients, design.offset)
+        """In the coefficients of `columns`; any beyond the slope's own are zero."""
+        linear = columns[:, : len(self.coefficients)] @ self.coefficients
+        linear = with_offset(linear, design.offset)
         return family.derivatives(columns, design, linear, calibration_variance)
 
 
@@ -41,32 +73,16 @@ def regress(
     parts: Sequence[Scores],
     priors: Sequence[list[Prior]] | None,
     design: Design,
-    calibrating: Array | None = None,
+    membership: Array | None = None,
 ) -> tuple[Slope, Solution]:
-    """Each curve has its scores in `parts`, and its `priors`; with none, this is the paper's.
-
-    The curves are calibrated on the covariates in the rows that `calibrating` marks, or in all.
-    """
-    scores = joined(parts)
-    curve_of = np.repeat(np.arange(len(parts)), [len(part.eigenvalues) for part in parts])
-    used = scores, design
-    if calibrating is not None:
-        used = scores.take(calibrating), design.take(calibrating)
-    conditioning = fit_conditioning(*used, curve_of, as_published=priors is None)
-    scores = condition(scores, design.fixed, conditioning)
+    """Each curve has its scores in `parts`, and its `priors`; with none, this is the paper's."""
+    calibrator = Calibrator.of(parts, design, membership, as_published=priors is None)
+    scores = calibrator.scores(parts, design.fixed)
     solution = family.solve(scores, design, None if priors is None else joint_priors(priors, parts))
-    return Slope(np.vstack([solution.coefficients, solution.effects]), conditioning), solution
+    return Slope(np.vstack([solution.coefficients, solution.effects]), calibrator), solution
 
 
-def influence(solution: Solution, at: Derivatives) -> tuple[Array, Array]:
-    """The rows of the gradient: of the features given the fixed columns, and of those."""
-    own = at.rows[:, len(solution.coefficients) :]
-    return at.rows[:, : len(solution.coefficients)] - own @ solution.overlap, own
-
-
-def summed(terms: Array, units: Array) -> Array:
-    """The rows of `terms` added up by their `units`, which count from 0."""
-    if units.max() + 1 == len(units):
-        return terms
-    order = np.argsort(units, kind="stable")
-    return np.add.reduceat(terms[order], np.searchsorted(units[order], np.arange(units.max() + 1)))
+def influence(solution: Solution, rows: Array) -> tuple[Array, Array]:
+    """Rows (n, K) in two: of the features given the fixed columns, and of the fixed columns."""
+    own = rows[:, len(solution.coefficients) :]
+    return rows[:, : len(solution.coefficients)] - own @ solution.overlap, own

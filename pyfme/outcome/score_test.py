@@ -1,5 +1,10 @@
-"""The score test that further columns add nothing to a regression on the fixed ones."""
+"""Score tests that further columns add nothing to a regression on the fixed ones.
 
+Under the hypothesis, the residual r of that regression is unrelated to any function x of the
+curves, so the terms x r have mean zero. That holds however well the curves were calibrated.
+"""
+
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,34 +13,40 @@ from pyfme._common import Array, one_thread
 from pyfme.measurement.scores import Scores
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
-from pyfme.outcome.regression import summed
-from pyfme.sampling.mean_zero import HypothesisTest, mean_zero_test
+from pyfme.sampling.mean_zero import HypothesisTest, adaptive_test
 
 _RESPONSE_COMPONENTS = 10
 
 
 def most_tested(design: Design) -> int:
-    """How many of a curve's components the sample can tell apart."""
-    return 1 + int(design.units.max()) // 8
+    """How many of a curve's components one test can tell apart."""
+    return 1 + (design.sampling.n_units - 1) // 8
 
 
-def score_test(hypothesis: str, family: Family, tested: Array, design: Design) -> HypothesisTest:
+def score_test(
+    hypothesis: str,
+    family: Family,
+    tested: Array,
+    design: Design,
+    subsets: Sequence[Array] | None = None,
+) -> HypothesisTest:
+    """Of all `tested` columns, (n, k); or of their `subsets`, with the power of the best."""
     design = replace(design, outcome=design.outcome[:, :_RESPONSE_COMPONENTS])
-    n, k = tested.shape
+    (n, k), candidates = tested.shape, []
     with one_thread():
         nothing = Scores(np.empty((n, 0)), np.empty((1, 0, 0)), np.empty(0))
         null = family.solve(nothing, design, None)
         linear = with_offset(design.fixed @ null.effects, design.offset)
         at = family.derivatives(np.hstack([tested, design.fixed]), design, linear, np.zeros(n))
         overlap = null.inverse @ at.information[k:, :k]
-        gram = at.information[:k, :k] - at.information[:k, k:] @ overlap
-        # Whitened, so that the test weighs every direction alike.
         scale = np.sqrt(np.maximum(at.information.diagonal()[:k], np.finfo(float).tiny))
-        sizes, axes = np.linalg.eigh(gram / np.outer(scale, scale))
-        whitener = axes[:, sizes > 1e-12] / np.sqrt(sizes[sizes > 1e-12]) / scale[:, None]
-        directions = (at.rows[:, :k] - at.rows[:, k:] @ overlap) @ whitener
-        exact = (
-            family.additive and np.abs(at.residual).max() <= 1e-10 * np.abs(design.outcome).max()
-        )
-        terms = directions[:, :, None] * at.residual[:, None, :] * (not exact)
-        return mean_zero_test(hypothesis, summed(terms.reshape(n, -1), design.units))
+        gram = (at.information[:k, :k] - at.information[:k, k:] @ overlap) / np.outer(scale, scale)
+        rows = (at.rows[:, :k] - at.rows[:, k:] @ overlap) / scale
+        rounding = 1e-10 * np.abs(design.outcome).max()
+        residual = at.residual * (not family.additive or np.abs(at.residual).max() > rounding)
+        for subset in subsets or [np.arange(k)]:
+            # Whitened, so that a test weighs every direction alike.
+            sizes, axes = np.linalg.eigh(gram[np.ix_(subset, subset)])
+            directions = rows[:, subset] @ (axes[:, sizes > 1e-12] / np.sqrt(sizes[sizes > 1e-12]))
+            candidates.append((directions[:, :, None] * residual[:, None, :]).reshape(n, -1))
+        return adaptive_test(hypothesis, candidates, design.sampling)

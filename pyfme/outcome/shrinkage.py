@@ -16,6 +16,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from pyfme._common import Array
+from pyfme.constants import CAUTIOUS_WEIGHT, REFERENCE_RATIO
 from pyfme.outcome.priors import Prior
 
 # Ratios of explained to residual variance. The prior is flat in their root up to 1, then in
@@ -27,9 +28,7 @@ _LOG_PRIOR -= logsumexp(_LOG_PRIOR)
 _LARGEST_ON_A_LINK = 100
 # How well the eigenvalues of D'D are known, relative to the largest.
 _ROUNDING = 1e-13
-# The weight of the cautious priors in a confidence band, whatever their evidence.
-_CAUTION = 2 / 3
-# That of cross-validation in predictions: on real curves no prior is true, and evidence misleads.
+# The weight of cross-validation in predictions: no prior is true of real curves.
 _VALIDATED = 0.5
 # It cannot judge a fit that leaves less than this share of the degrees of freedom.
 _SPARE = 0.2
@@ -41,7 +40,7 @@ class Posterior:
 
     `directions` is (S, k, q), `spectrum` (S, q) and `projections` (S, q, m). `gains` is (S, G, q).
     The posterior `weights`, those that confidence bands use, and the residual variances, `noise`,
-    are (S, G, m).
+    are (S, G, m). `reference`, (S,), is each shape's strength in the wide prior of contrasts.
     """
 
     directions: Array
@@ -52,6 +51,7 @@ class Posterior:
     band_weights: Array
     noise: Array
     log_evidence: Array
+    reference: Array
 
     @property
     def _mean_gains(self) -> Array:
@@ -67,16 +67,20 @@ class Posterior:
         """(m,) effective numbers of parameters."""
         return np.einsum("sqm,sq->m", self._mean_gains, self.spectrum)
 
-    def gain(self) -> Array:
-        """(m, k, k): how the coefficients move with D'y."""
-        return self._assembled(self._mean_gains)
+    def gain(self, column: int = 0) -> Array:
+        """(k, k): how the coefficients of this column move with D'y."""
+        return self._assembled(self._mean_gains[:, :, [column]])[0]
+
+    def reference_covariance(self) -> Array:
+        """(k, k), of a prior that does not narrow when the effect is weak."""
+        return self._assembled((self.reference[:, None] + 0 * self.spectrum)[:, :, None])[0]
 
     def bias(self) -> Array:
         """(m, k, k): the covariance that the prior expects of the error that shrinking makes."""
         unlearnt = self.gains * np.maximum(1 - self.gains * self.spectrum[:, None, :], 0)
         return self._assembled(unlearnt.swapaxes(1, 2) @ (self.band_weights * self.noise))
 
-    def doubt(self) -> Array:
+    def spread(self) -> Array:
         """(m, k, k): the spread of the posterior means over the priors."""
         found = []
         for column, mean in enumerate(self.coefficients.T):
@@ -102,7 +106,15 @@ def unshrunk(gram: Array, moment: Array) -> Posterior:
     projections = directions.swapaxes(1, 2) @ moment
     gains = 1 / sizes[None, None]
     return Posterior(
-        directions, sizes[None], projections, gains, ones, ones, 0 * ones, np.zeros(columns)
+        directions=directions,
+        spectrum=sizes[None],
+        projections=projections,
+        gains=gains,
+        weights=ones,
+        band_weights=ones,
+        noise=0 * ones,
+        log_evidence=np.zeros(columns),
+        reference=np.zeros(1),
     )
 
 
@@ -145,8 +157,19 @@ def shrink(
         residual = None if spread is None else (total, freedom, rounding)
         held_out = _cross_validated(gains, spectrum, projections, residual)
         weights = _leaning(weights, held_out + log_prior[:, :, None], validated, _VALIDATED)
-    cautious = _leaning(weights, log_weights, [prior.cautious for prior in priors], _CAUTION)
-    return Posterior(directions, spectrum, projections, gains, weights, cautious, noise, evidence)
+    cautious = [prior.cautious for prior in priors]
+    wide = np.array(cautious) | (not any(cautious))
+    return Posterior(
+        directions=directions,
+        spectrum=spectrum,
+        projections=projections,
+        gains=gains,
+        weights=weights,
+        band_weights=_leaning(weights, log_weights, cautious, CAUTIOUS_WEIGHT),
+        noise=noise,
+        log_evidence=evidence,
+        reference=REFERENCE_RATIO * scale * wide / wide.sum(),
+    )
 
 
 def _cross_validated(

@@ -5,6 +5,7 @@ The covariates are never shrunk: they are profiled out, and the priors act on wh
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,16 +42,33 @@ class Solution:
     """`coefficients` (k, m) of the features, and `effects` (1 + q, m) of the fixed columns.
 
     `overlap`, (1 + q, k), is the regression of the first on the second, whose own information has
-    this `inverse`. `log_evidence`, (m,), compares with other features for the same design.
+    this `inverse`. Given those, the features have the information `gram` and, at zero, the score
+    `moment`. `log_evidence`, (m,), compares with other features for the same design.
     """
 
     coefficients: Array
     effects: Array
     overlap: Array
     inverse: Array
+    gram: Array
+    moment: Array
     posterior: Posterior
     log_evidence: Array
     converged: bool = True
+
+    @cached_property
+    def reference_gain(self) -> Array:
+        """(G + P⁻¹)⁻¹, for the information G and the wide prior's covariance P."""
+        wide = self.posterior.reference_covariance()
+        scale = np.sqrt(np.maximum(wide.diagonal(), np.finfo(float).tiny ** 0.5))
+        scale = np.outer(scale, scale)
+        wide = wide / scale
+        return np.linalg.solve(np.eye(len(wide)) + wide @ (self.gram * scale), wide) * scale
+
+    @cached_property
+    def debiasing(self) -> Array:
+        """(k, m): what undoes the shrinking, in the directions that the data determine."""
+        return self.reference_gain @ (self.moment - self.gram @ self.coefficients)
 
 
 def least_squares(features: Array, design: Design, priors: list[Prior] | None) -> Solution:
@@ -69,7 +87,8 @@ def least_squares(features: Array, design: Design, priors: list[Prior] | None) -
         posterior = shrink(gram, moment, (total, freedom), priors, gram / freedom)
     coefficients = posterior.coefficients
     effects = effects - overlap @ coefficients
-    return Solution(coefficients, effects, overlap, inverse, posterior, posterior.log_evidence)
+    evidence = posterior.log_evidence
+    return Solution(coefficients, effects, overlap, inverse, gram, moment, posterior, evidence)
 
 
 def newton(
@@ -115,4 +134,14 @@ def newton(
         at.log_likelihood - np.vdot(current, working + gradient) / 2 + np.vdot(own, effects) / 2
     )
     evidence = posterior.log_evidence + at_zero
-    return Solution(found[:k], found[k:], overlap, inverse, posterior, evidence, size < 1e-4)
+    return Solution(
+        found[:k],
+        found[k:],
+        overlap,
+        inverse,
+        gram,
+        moment,
+        posterior,
+        evidence,
+        converged=size < 1e-4,
+    )

@@ -117,9 +117,9 @@ def _of_fit(model: Any) -> _Shown:
     observed = design.outcome
     if fit.baseline is None:
         observed = fit.shaped(fit.origin.response(observed), 1)
-    weights = np.ones(len(design)) if design.weights is None else design.weights
+    weights = design.weights
     expected = _expected(fit, curves, design.fixed, design.offset)
-    return _Shown(observed, *expected, weights, total, design.clusters is None)
+    return _Shown(observed, *expected, weights, total, not design.sampling.clustered)
 
 
 def _of_data(model: Any, W: Any, y: Any, covariates: Any, exposure: Any) -> _Shown:

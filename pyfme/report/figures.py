@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from pyfme import plots
-from pyfme.inference.tables import ratio_table
+from pyfme.inference.contrasts import ratio_table
 from pyfme.plots.fits import is_replicated
 from pyfme.plots.selection import rank_evidence
 from pyfme.report import captions

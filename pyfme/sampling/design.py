@@ -58,6 +58,9 @@ class SamplingDesign:
         parts = {name: getattr(self, name) for name in ("weights", "clusters", "strata", "keys")}
         return replace(self, **{name: x[rows] for name, x in parts.items() if x is not None})
 
+    def without_strata(self) -> "SamplingDesign":
+        return self if self.strata is None else replace(self, strata=None, stratum_sizes=None)
+
     @cached_property
     def unequal_weights(self) -> Array | None:
         """The weights, or None if they are all alike, so that a pass can skip them."""
@@ -77,13 +80,13 @@ class SamplingDesign:
         if self.keys is not None:
             totals = np.bincount(codes, self.keys * (self.weights > 0))
             present = present[np.argsort(totals[present], kind="stable")]
-        places = np.full(codes.max() + 1, -1)
+        places = np.full(codes.max(initial=0) + 1, -1)
         places[present] = np.arange(len(present))
         return places[codes]
 
     @property
     def n_units(self) -> int:
-        return int(self.units.max()) + 1
+        return int(self.units.max(initial=-1)) + 1
 
     @property
     def clustered(self) -> bool:

@@ -17,9 +17,13 @@ from pyfme.messages import Diagnostic, warning
 from pyfme.outcome.conditioning import Conditioning
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Binomial, Gaussian
-from pyfme.outcome.fit import Fit, Model, Submodel
+from pyfme.outcome.fit import Fit
+from pyfme.outcome.model import Model
 from pyfme.outcome.quadratic import Quadratic
-from pyfme.outcome.regression import Slope
+from pyfme.outcome.regression import Calibrator, Slope
+from pyfme.outcome.submodels import Submodel
+from pyfme.sampling.design import SamplingDesign
+from pyfme.storage.format2 import VERSION
 from pyfme.storage.schema import SCHEMA
 
 _UNCHANGED = "Grid Coding BinnedModel Calibration RankEvidence SubgridRank EssentialRank"
@@ -27,7 +31,7 @@ _FAMILIES = {"linear": Gaussian, "quadratic": Quadratic, "logistic": Binomial}
 
 
 def upgrade(encoded: dict[str, Any]) -> dict[str, Any]:
-    """An estimator's attributes as format 2 has them."""
+    """An estimator's attributes as they are today."""
     old = _read({"dict": encoded})
     if "_template" not in old:
         return old
@@ -76,7 +80,7 @@ def _measured(old: dict[str, Any], layout: Layout, seed: int) -> Measured:
     rank, bandwidth = (None if isinstance(old[k], str) else old[k] for k in ("rank", "bandwidth"))
     settings = Settings(old["method"], rank, bandwidth, seed)
     data = layout.curves[SOLE], old["_curves"], old["_fingerprint"]
-    return Measured(SingleSample(signal), settings, *data, diagnostics=said)
+    return Measured(SingleSample(signal), settings, *data, SamplingDesign.of(signal.n_curves), said)
 
 
 def _fit(old: dict[str, Any], layout: Layout, said: tuple[Diagnostic, ...]) -> Fit:
@@ -86,13 +90,14 @@ def _fit(old: dict[str, Any], layout: Layout, said: tuple[Diagnostic, ...]) -> F
         conditioning = Conditioning(np.arange(measured.signal.rank), **slope["conditioning"])
     coefficients = np.vstack([slope["coefficients"], slope["effects"]])
     slopes, family = np.atleast_2d(old["coef_"]), _FAMILIES[design["kind"]]()
+    sampling, rows = SamplingDesign.of(measured.signal.n_curves), design["rows"]
     return Fit(
-        model=Model(family, {SOLE: measured}, {SOLE: IN_SPAN}, "components"),
+        model=Model(family, {SOLE: measured}, {SOLE: IN_SPAN}, "components", sampling=sampling),
         layout=layout,
         coding=old["_coding"],
         origin=Origin(**{k: x for k, x in origin.items() if k != "weighted_mean"}),
-        design=Design(design["rows"], design["fixed"], design["outcome"]["values"]),
-        submodels=(Submodel((0,), Slope(coefficients, conditioning)),),
+        design=Design.of(rows, design["fixed"], design["outcome"]["values"], sampling.take(rows)),
+        submodels=(Submodel((0,), Slope(coefficients, Calibrator((conditioning,)))),),
         slopes={SOLE: slopes},
         scalars=np.column_stack(
             [np.ravel(old["intercept_"]), np.atleast_2d(old["covariate_coef_"])]
@@ -100,6 +105,7 @@ def _fit(old: dict[str, Any], layout: Layout, said: tuple[Diagnostic, ...]) -> F
         score=old["_r2"],
         n_missing_response=old["n_missing_response_"],
         seed=old["_seed"],
+        version=VERSION,
         diagnostics=said,
         looks=2 if old["_widened"] else 1,
     )

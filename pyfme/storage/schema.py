@@ -1,7 +1,7 @@
-"""Format 2: a tree of dicts, lists, numbers and arrays, in which each type below appears by name.
+"""Format 3: a tree of dicts, lists, numbers and arrays, in which each type below appears by name.
 
 Only what is listed here is stored. To rename an attribute, write `stored=attribute`, which is no
-change of format. Any other change raises `FORMAT`, and needs a migration like `format1.py`.
+change of format. Any other change raises `FORMAT`, and needs a migration like `format2.py`.
 """
 
 from dataclasses import is_dataclass, replace
@@ -15,19 +15,31 @@ from pyfme.curves.replicates import Replicates
 from pyfme.curves.sparse import Observations
 from pyfme.data.covariates import Coding
 from pyfme.data.layout import Layout
+from pyfme.inference.retention import retaining
 from pyfme.measurement.measured import Measured
 from pyfme.measurement.splits import Split, Splits
 from pyfme.messages import Diagnostic, Listing
+from pyfme.outcome.coefficients import Surface
 from pyfme.outcome.conditioning import Conditioning
 from pyfme.outcome.cox import Cox
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Binomial, Gaussian, Poisson
-from pyfme.outcome.fit import Fit, Forecast, Model, Submodel
+from pyfme.outcome.fit import Fit, Retained
+from pyfme.outcome.levels import Levels
+from pyfme.outcome.model import Model
 from pyfme.outcome.quadratic import Quadratic
-from pyfme.outcome.regression import Slope
+from pyfme.outcome.regression import Calibrator, Slope
+from pyfme.outcome.submodels import Submodel
+from pyfme.outcome.uncertainty.covariance import (
+    EstimateCovariance,
+    PredictionCovariance,
+    Uncertainty,
+)
+from pyfme.sampling.design import SamplingDesign
+from pyfme.sampling.mean_zero import HypothesisTest
 from pyfme.storage.measurement_types import MEASUREMENT_TYPES
 
-FORMAT = 2
+FORMAT = 3
 # A stored fit keeps the curves it was fitted on, for bands and tests, up to this many values.
 STORED_VALUES = 2**25
 
@@ -41,31 +53,45 @@ SCHEMA: dict[str, tuple[type, str]] = {
     ),
     "Replicates": (Replicates, "rows order counts"),
     "Observations": (Observations, "counts times values n_points"),
-    "Layout": (Layout, "curves response response_name classes"),
+    "Layout": (Layout, "curves response response_name classes of_levels"),
     "Coding": (Coding, "columns levels"),
     **MEASUREMENT_TYPES,
-    "Measured": (
-        Measured,
-        "measurement settings template curves fingerprint weights clusters diagnostics",
+    "SamplingDesign": (SamplingDesign, "weights clusters strata stratum_sizes keys"),
+    "HypothesisTest": (HypothesisTest, "hypothesis statistic df p_value"),
+    "Measured": (Measured, "measurement settings template curves fingerprint sampling diagnostics"),
+    "Split": (
+        Split,
+        "weight in_span projection eigenvalues uncertainty error_share for_prediction",
     ),
-    "Split": (Split, "weight in_span turn eigenvalues uncertainty for_prediction"),
-    "Splits": (Splits, "members functions summary doubt"),
+    "Splits": (Splits, "members functions summary"),
     "Gaussian": (Gaussian, ""),
     "Quadratic": (Quadratic, ""),
     "Binomial": (Binomial, ""),
     "Poisson": (Poisson, ""),
-    "Cox": (Cox, ""),
-    "Model": (Model, "family measured splits slope_prior"),
-    "Design": (Design, "rows fixed outcome weights offset clusters"),
+    "Cox": (Cox, "strata"),
+    "Levels": (Levels, "name labels added membership curves codes"),
+    "Model": (
+        Model,
+        "family measured offered_splits slope_prior correction sampling levels within_groups",
+    ),
+    "Design": (Design, "rows fixed outcome weights sampling offset"),
     "Origin": (Origin, "response_mean response_functions covariate_mean covariate_scale"),
     "Conditioning": (Conditioning, "components effects covariance"),
-    "Slope": (Slope, "coefficients conditioning"),
-    "Reading": (Submodel, "choice slope weight prediction_weight"),
-    "Forecast": (Forecast, "errors variance unknown=calibration_variance freedom"),
+    "Calibrator": (Calibrator, "conditionings membership"),
+    "Slope": (Slope, "coefficients calibrator"),
+    "Submodel": (Submodel, "choice slope weight prediction_weight orthogonal_shift"),
+    "Surface": (Surface, "parts"),
+    "EstimateCovariance": (
+        EstimateCovariance,
+        "estimate sampling measurement_model shrinkage model_choice unidentified_split",
+    ),
+    "Uncertainty": (Uncertainty, "reported debiased freedom scalar_freedom"),
+    "PredictionCovariance": (PredictionCovariance, "errors variance calibration_variance freedom"),
+    "Retained": (Retained, "prediction uncertainty no_effect no_quadratic corrections"),
     "Fit": (
         Fit,
-        """model layout coding origin design readings=submodels slopes scalars score
-        n_missing_response seed diagnostics baseline has_exposure forecast looks""",
+        """model layout coding origin design submodels slopes scalars score n_missing_response seed
+        version diagnostics baseline has_exposure infinite retained looks""",
     ),
 }
 _NAMES = {kind: name for name, (kind, _) in SCHEMA.items()}
@@ -78,13 +104,21 @@ def attributes_of(name: str) -> dict[str, str]:
 
 
 def encode(value: Any) -> Any:
-    if isinstance(value, Measured) and value.curves is not None and _too_large(value.curves):
+    if isinstance(value, Fit) and _loses_curves(value):
+        value = retaining(value)
+    if (
+        isinstance(value, Measured | Levels)
+        and value.curves is not None
+        and _too_large(value.curves)
+    ):
         value = replace(value, curves=None)
     if isinstance(value, Replicates):
         value = value.compact()
     if (name := _NAMES.get(type(value))) is not None:
         fields = {k: encode(getattr(value, own)) for k, own in attributes_of(name).items()}
         return {"type": name, "fields": fields}
+    if type(value) is dict and any(type(key) is tuple for key in value):
+        return {"pairs": [encode(pair) for pair in value.items()]}
     if type(value) is dict:
         return {"dict": {key: encode(entry) for key, entry in value.items()}}
     if type(value) in _SEQUENCES.values():
@@ -99,7 +133,7 @@ def decode(value: Any) -> Any:
         return {key: decode(entry) for key, entry in value["dict"].items()}
     if "type" not in value:
         ((name, entries),) = value.items()
-        return _SEQUENCES[name](map(decode, entries))
+        return (dict if name == "pairs" else _SEQUENCES[name])(map(decode, entries))
     kind, names = SCHEMA[value["type"]][0], attributes_of(value["type"])
     fields = {names[name]: decode(entry) for name, entry in value["fields"].items()}
     if is_dataclass(kind):
@@ -107,6 +141,11 @@ def decode(value: Any) -> Any:
     made: Any = object.__new__(kind)
     made.__setstate__(fields)
     return made
+
+
+def _loses_curves(fit: Fit) -> bool:
+    holders = (*fit.model.measured.values(), fit.model.levels)
+    return any(x is not None and x.curves is not None and _too_large(x.curves) for x in holders)
 
 
 def _too_large(curves: Curves) -> bool:

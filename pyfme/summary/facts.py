@@ -58,8 +58,8 @@ def of_fit(fit: Fit) -> Facts:
         facts.append(("Covariates", ", ".join(fit.coding.names)))
     if fit.design is not None:
         facts += fit.family.facts(fit.design)
-        if fit.design.clusters is not None:
-            facts.append(("Clusters", str(fit.design.units.max() + 1)))
+        if fit.design.sampling.clustered:
+            facts.append(("Clusters", str(fit.design.sampling.n_units)))
     if (weights := next(iter(fit.model.measured.values())).weights) is not None:
         weights = weights / weights.max()
         worth = weights.sum() ** 2 / np.sum(weights**2)

@@ -21,8 +21,8 @@ def ratio(fit: Fit) -> str:
 
 def n_clusters(fit: Fit) -> int:
     """Zero if the rows are independent, or if the fit was stored without them."""
-    clustered = fit.design is not None and fit.design.clusters is not None
-    return int(fit.fitted_design().units.max()) + 1 if clustered else 0
+    clustered = fit.design is not None and fit.design.sampling.clustered
+    return int(fit.fitted_design().sampling.n_units) if clustered else 0
 
 
 def is_weighted(fit: Fit) -> bool:

@@ -12,7 +12,6 @@ import pyfme
 from pyfme._common import Array
 from pyfme.estimators.resampling import Bootstrap
 from pyfme.estimators.storage import from_bytes
-from pyfme.inference.sandwich import forecast
 from rbridge._for_r import curves, fitting, predicting, subjects
 from rbridge._for_r.curves import Parts
 from rbridge._for_r.inputs import separation_of, settings, study_of
@@ -53,7 +52,7 @@ def covariance(model: Any) -> Array:
 
 
 def sigma(model: Any) -> Array:
-    return np.sqrt(forecast(model.fit_).variance)
+    return np.sqrt(model.fit_.prediction_covariance.variance)
 
 
 def surface(model: Any, part: Array, curve: Array | None) -> Array:

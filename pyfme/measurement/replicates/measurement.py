@@ -7,8 +7,9 @@ import pandas as pd
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
-from pyfme.curves.replicates import Replicates
+from pyfme.curves.replicates import Replicates, subject_means
 from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.common.gaps import bridge_gaps
 from pyfme.measurement.common.sample import effective_weights
 from pyfme.measurement.completion.rank_rules import RankRule
 from pyfme.measurement.likelihood.search import WIDEST_BAND
@@ -96,6 +97,16 @@ class Replicated(Measurement):
         uncertainty = np.concatenate([scores.uncertainty, *wider])
         return Scores(scores.values, uncertainty, scores.eigenvalues, kinds)
 
+    def as_measured(self, curves: Curves, summary: Array) -> Array:
+        """Of each subject's mean curve."""
+        replicates, found = Replicates.of(curves.store), []
+        for subjects, block in replicates.blocks():
+            means, number = subject_means(block - self.signal.mean, replicates.counts[subjects])
+            means[number == 0] = np.nan
+            bridge_gaps(means, self.signal.grid)
+            found.append(means @ summary)
+        return np.concatenate(found)
+
     def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
         return within_covariance(curves.store, _weights(curves, weights))
 
@@ -113,6 +124,10 @@ class Replicated(Measurement):
 
     def held(self, settings: Settings) -> Settings:
         return replace(settings, rank=self.signal.rank)
+
+    @property
+    def sees_long_range(self) -> bool:
+        return True
 
     @property
     def finite_rank(self) -> float:

@@ -1,6 +1,7 @@
 """A few measurements a subject: each is calibrated by their own times."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -42,6 +43,21 @@ class SparseTimes(Measurement):
 
     def scores(self, curves: Curves) -> Scores:
         return self._scores(self.model, self._batches(curves), len(curves))[1]
+
+    def as_measured(self, curves: Curves, summary: Array) -> Array:
+        """Of straight lines through each subject's differences from the mean curve."""
+        grid, seen = self.signal.grid, Observations.of(curves.store, curves.grid).lists()
+        through = partial(np.interp, period=grid.length if grid.periodic else None)
+        return np.array(
+            [
+                through(grid.points, times, values - through(times, grid.points, self.signal.mean))
+                @ summary
+                for times, values in zip(seen["Lt"], seen["Ly"], strict=True)
+            ]
+        )
+
+    def unbiased_coordinates(self, curves: Curves, functions: Array) -> None:
+        """Lines through a few points miss what happens between them."""
 
     def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
         times = self.signal.grid.unit

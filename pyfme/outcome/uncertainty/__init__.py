@@ -1,0 +1,1 @@
+"""The error of a fit's estimates, from each of its sources."""

@@ -1,0 +1,198 @@
+"""A fit's `Uncertainty`, from the errors of its submodels.
+
+With weights w, an error that all submodels share, as of one unit's residual, is Σ w eₛ. An error
+that each has under its own assumptions has the covariance Σ w Cₛ, and the spread of their
+estimates adds Σ w (bₛ − b)(bₛ − b)'.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pyfme._common import Array, one_thread
+from pyfme.outcome.coefficients import SCALARS, Terms, combination, surfaces
+from pyfme.outcome.design import Design, Origin
+from pyfme.outcome.joint import places
+from pyfme.outcome.model import Model, of_rows
+from pyfme.outcome.submodels import Submodel
+from pyfme.outcome.uncertainty import jackknife
+from pyfme.outcome.uncertainty.covariance import EstimateCovariance, Uncertainty, compressed
+from pyfme.outcome.uncertainty.linearisation import RESPONSE_GROUPS, Errors, Linearisation
+from pyfme.outcome.uncertainty.unidentified import unidentified
+
+# Lighter submodels count only in the spread, and only heavier ones are worth a jackknife.
+_WORTH_LINEARISING, _WORTH_REFITTING = 0.02, 0.05
+# The slope's degrees of freedom are those of this many leading components of each curve.
+_LEADING = 3
+
+
+def estimate_uncertainty(
+    model: Model, design: Design, origin: Origin, submodels: tuple[Submodel, ...], seed: int
+) -> Uncertainty:
+    with one_thread():
+        return _Estimation(model, design, origin, submodels, seed).uncertainty()
+
+
+class _Estimation:
+    def __init__(
+        self,
+        model: Model,
+        design: Design,
+        origin: Origin,
+        submodels: tuple[Submodel, ...],
+        seed: int,
+    ) -> None:
+        self.model, self.design, self.origin = model, design, origin
+        self.scorer = of_rows(model.slope_scorer(), design.rows)
+        self.random = np.random.default_rng(seed)
+        self.submodels = [each for each in submodels if each.weight]
+        self.heaviest = max(self.submodels, key=lambda each: each.weight)
+        orthogonal = self.heaviest.orthogonal_shift is not None
+        measured = model.unbiased_coordinates(design.rows) if orthogonal else None
+        least = min(_WORTH_LINEARISING, self.heaviest.weight)
+        self.linear = {
+            each: Linearisation(model, design, each, self.scorer(each.choice), measured)
+            for each in self.submodels
+            if each.weight >= least
+        }
+        total = sum(each.weight for each in self.linear)
+        self.weights = {each: each.weight / total for each in self.linear}
+
+    def uncertainty(self) -> Uncertainty:
+        linear, model = self.linear, self.model
+        estimate, spread = self._estimates()
+        freedom, scalar_freedom, shortfall = self._precision()
+        sampling = self._shared({each: own.sampling() for each, own in linear.items()})
+        shrinkage = self._mixed({each: own.shrinkage(self.random) for each, own in linear.items()})
+        choice = self._mixed({each: own.prior_choice(self.random) for each, own in linear.items()})
+        measurement, turns = self._measurement()
+        splits = self._unidentified()
+        heaviest, whole = linear[self.heaviest], None
+        if not model.shrinking and heaviest.size > sum(map(len, model.slope_functions)):
+            # The paper's quadratic estimator is made of moments, and minimises nothing.
+            refits = jackknife.refits(model, set(model.measured))
+            whole = tuple(jackknife.whole_jackknife(heaviest, refits, self.origin))
+            freedom = min(freedom, len(whole) - 1)
+
+        def covariance(which: str) -> EstimateCovariance:
+            def terms(errors: Errors) -> Terms:
+                return self._terms(compressed(getattr(errors, which)))
+
+            sandwich, measured = terms(sampling), []
+            sandwich[SCALARS] = sandwich[SCALARS].between(None, np.diag(np.sqrt(shortfall)))
+            if measurement is not None and not whole:
+                measured = [self._terms(getattr(measurement, which))]
+            if measured and turns:
+                measured = [
+                    combination([(1.0, self._terms(row[None])), *(x[group] for x in turns)])
+                    for group, row in enumerate(getattr(measurement, which))
+                ]
+            return EstimateCovariance(
+                estimate=terms(estimate),
+                sampling=whole or (sandwich,),
+                measurement_model=tuple(measured),
+                shrinkage=(terms(shrinkage),),
+                model_choice=(terms(choice), terms(spread)),
+                unidentified_split=tuple(map(terms, splits)),
+            )
+
+        return Uncertainty(covariance("reported"), covariance("debiased"), freedom, scalar_freedom)
+
+    def _terms(self, stack: Array) -> Terms:
+        return surfaces(stack, self.model.slope_functions, self.model.signals, self.origin)
+
+    def _embedded(self, submodel: Submodel, errors: Errors, factor: float) -> list[Array]:
+        """Times `factor`, in the coordinates that all submodels share."""
+        ranks = [signal.rank for signal in self.model.signals.values()]
+        own = [len(each) for each in self.model.functions(submodel.choice)]
+        shared = [len(each) for each in self.model.slope_functions]
+        count, width, columns = errors.reported.shape
+        target = np.arange(width) + sum(shared) - sum(own)
+        for source, place in zip(places(ranks, own), places(ranks, shared), strict=True):
+            target[source] = place[: len(source)]
+        found = [np.zeros((count, target[-1] + 1, columns)) for _ in range(2)]
+        found[0][:, target], found[1][:, target] = (
+            factor * errors.reported,
+            factor * errors.debiased,
+        )
+        return found
+
+    def _shared(self, errors: dict[Submodel, Errors]) -> Errors:
+        each = [self._embedded(x, own, self.weights[x]) for x, own in errors.items()]
+        return Errors(*(sum(stacks) for stacks in zip(*each, strict=True)))
+
+    def _mixed(self, errors: dict[Submodel, Errors]) -> Errors:
+        each = [self._embedded(x, own, np.sqrt(self.weights[x])) for x, own in errors.items()]
+        # A response curve has independent random draws, which may simply be added.
+        pool = sum if self.heaviest.slope.coefficients.shape[1] > 1 else np.concatenate
+        return Errors(*(pool(stacks) for stacks in zip(*each, strict=True)))
+
+    def _estimates(self) -> tuple[Errors, Errors]:
+        """Their mean, and their spread about it."""
+        each, weights = [], np.array([x.weight for x in self.submodels])[:, None, None]
+        for submodel in self.submodels:
+            solution = submodel.solution or submodel.solved(
+                self.model, self.scorer(submodel.choice), self.design
+            )
+            debiased = submodel.reported
+            debiased[: len(solution.debiasing)] += solution.debiasing
+            each.append(
+                self._embedded(submodel, Errors(submodel.reported[None], debiased[None]), 1)
+            )
+        stacks = [np.concatenate(own) for own in zip(*each, strict=True)]
+        means = [np.sum(weights * stack, axis=0, keepdims=True) for stack in stacks]
+        spreads = (np.sqrt(weights) * (x - mean) for x, mean in zip(stacks, means, strict=True))
+        return Errors(*means), Errors(*spreads)
+
+    def _measurement(self) -> tuple[Errors | None, list[Sequence[tuple[float, Terms]]]]:
+        """The jackknife's errors; and for each submodel in the span, its weighted turns."""
+        model = self.model
+        own = {
+            each: {
+                name
+                for name, (*_, split) in zip(model.measured, model.chosen(each.choice), strict=True)
+                if split.projection is None
+            }
+            for each in self.linear
+            if each.weight > _WORTH_REFITTING
+        }
+        if not (names := set().union(*own.values())):
+            return None, []
+        refits = jackknife.refits(model, names)
+        found = {x: jackknife.jackknife(self.linear[x], refits, self.origin) for x in own if own[x]}
+        turns: list[Sequence[tuple[float, Terms]]] = [
+            [(self.weights[x], turn) for turn in each] for x, (_, each) in found.items() if each
+        ]
+        return self._shared({each: errors for each, (errors, _) in found.items()}), turns
+
+    def _unidentified(self) -> list[Errors]:
+        splits = self.model.splits.values()
+        if all(each.least_corrected.projection is None for each in splits):
+            return []
+        last = tuple(
+            max(place for place, x in enumerate(each.members) if not x.for_prediction)
+            for each in splits
+        )
+        without_white = [part.values for part in self.scorer(last)]
+        found = {x: unidentified(own, without_white) for x, own in self.linear.items()}
+        return [
+            self._shared({x: each[curve] for x, each in found.items()})
+            for curve in range(len(splits))
+        ]
+
+    def _precision(self) -> tuple[float, Array, Array]:
+        """The slope's degrees of freedom; and the scalars', with the sandwich's shortfall."""
+        linear, model = self.linear[self.heaviest], self.model
+        identity, ranks = np.eye(linear.columns.shape[1]), [x.rank for x in model.signals.values()]
+        functions = model.functions(self.heaviest.choice)
+        scalars = replace(self.origin, response_functions=np.ones((1, 1)))
+        scalars = surfaces(identity[:, :, None], functions, model.signals, scalars)[SCALARS]
+        leading = np.concatenate([place[:_LEADING] for place in places(ranks, ranks)])
+        contrasts = np.hstack([identity[:, leading], scalars.at()[:, 0]])
+        # In the sandwich's coordinates, the features are taken given the fixed columns.
+        contrasts[: linear.size] -= linear.solution.overlap.T @ contrasts[linear.size :]
+        found, count = linear.sandwich.precision(contrasts), len(leading)
+        most = RESPONSE_GROUPS - 1 if linear.at.residual.shape[1] > 1 else np.inf
+        freedom = np.minimum(found.freedom, most)
+        return float(freedom[:count].mean()), freedom[count:], found.shortfall[count:]
