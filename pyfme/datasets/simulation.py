@@ -38,6 +38,15 @@ class Simulation:
     eigenvalues : array of shape (r,)
     eigenfunctions : array of shape (r, L)
         Orthonormal under the grid's quadrature weights.
+
+    Examples
+    --------
+    >>> from pyfme.datasets import simulate
+    >>> data = simulate("M1", n=10, n_points=20, error="iid")
+    >>> data.rank, data.eigenvalues
+    (3, array([1.5, 0.9, 0.3]))
+    >>> data.error_variance[:3]
+    array([0.25, 0.25, 0.25])
     """
 
     W: Curves
@@ -106,6 +115,24 @@ def simulate(
     random_state : int, numpy Generator or None
     replicates : int, or array of shape (n,), optional
         How many curves each subject has, each with an error of its own. `W` then holds replicates.
+
+    Returns
+    -------
+    Simulation
+        The curves `W` and the response `y`, with the true curves and slope behind them.
+
+    References
+    ----------
+    Chakraborty and Panaretos. Regression with genuinely functional errors-in-covariates.
+
+    Examples
+    --------
+    >>> from pyfme.datasets import simulate
+    >>> data = simulate("M3", n=50, n_points=30, error="moving_average", bandwidth=0.1)
+    >>> data.W.shape, data.y.shape, data.coef.shape
+    ((50, 30), (50,), (30,))
+    >>> list(simulate(response="survival").y.columns)
+    ['time', 'event']
     """
     for name, choice, choices in (
         ("model", model, tuple(SLOPES)),

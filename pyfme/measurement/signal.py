@@ -51,6 +51,14 @@ class RankEvidence:
         How many subgrids first passed the cut-off at each rank.
     condition_numbers : array of shape (M,), or None
         Of the completion on the whole grid; the essential rule only.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> W = pyfme.datasets.simulate("M1", n_points=25).W
+    >>> evidence = pyfme.CovarianceSeparation("completion", bandwidth=0.05).fit(W).rank_evidence_
+    >>> evidence.rule, evidence.scree <= evidence.cutoff
+    ('subgrid', array([[False, False,  True]]))
     """
 
     rule: str

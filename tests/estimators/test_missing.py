@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pyfme import CalibratedRegression, CovarianceSeparation, FitWarning
 from pyfme.curves.grid import Grid
 from pyfme.datasets import simulate
-from pyfme.measurement.common.gaps import fill_gaps
+from pyfme.measurement.common.gaps import bridge_gaps, fill_gaps
 from pyfme.measurement.signal import BinnedModel
 
 
@@ -72,3 +72,16 @@ def test_parts_that_no_subject_shares_are_reported():
     with pytest.warns(FitWarning) as caught:
         CovarianceSeparation().fit(values)
     assert any("on the same subject" in str(each.message) for each in caught)
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), st.booleans())
+def test_gaps_are_bridged_as_numpy_interpolates(seed, periodic):
+    random = np.random.default_rng(seed)
+    grid = Grid(np.sort(random.uniform(size=8)), (0, 1), periodic)
+    values, gaps = random.normal(size=(6, 8)), random.random((6, 8)).argsort() < 5
+    bridged = np.where(gaps, np.nan, values)
+    bridge_gaps(bridged, grid)
+    for found, row, gap in zip(bridged, values, gaps, strict=True):
+        expected = np.interp(grid.unit, grid.unit[~gap], row[~gap], period=periodic or None)
+        np.testing.assert_allclose(found, expected)

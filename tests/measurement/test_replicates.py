@@ -81,3 +81,22 @@ def test_without_repeats_the_fit_is_that_of_single_curves():
     for request in (fit.test_banded_error, fit.replicate_table):
         with pytest.raises(ValueError, match="several curves a subject"):
             request()
+
+
+def test_replicates_at_one_site_only():
+    site = np.arange(200) // 20
+    data = simulate("M1", 200, 12, error="iid", replicates=np.where(site == 0, 3, 1))
+    fit = CalibratedRegression().fit(data.W, data.y, groups=site)
+    error = fit.slope_table()["std_error"].mean()
+    by_subject = CalibratedRegression().fit(data.W, data.y).slope_table()["std_error"].mean()
+    assert 0.5 < error / by_subject < 2
+    with pytest.raises(ValueError, match="Only 1 of the clusters"):
+        fit.separation_.test_uncorrelated_error()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_range_of_the_error_agrees_with_its_test(seed):
+    data = simulate(n=10, n_points=20, error="offset", replicates=6, random_state=seed)
+    separation = CovarianceSeparation().fit(data.W)
+    assert separation.test_uncorrelated_error().p_value < 0.05
+    assert separation.bandwidth_ > 0.25

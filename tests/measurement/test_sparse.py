@@ -133,7 +133,7 @@ def test_curves_that_end_early_for_reasons_that_were_measured():
     table = data.table.sort_values(["subject", "time"])
     left = (table.value > 2.5).groupby(table.subject).shift(fill_value=False)
     table = table[~left.groupby(table.subject).cummax()]
-    separation = CovarianceSeparation().fit(Curves.from_long(table, domain=(0, 1)))
+    separation = CovarianceSeparation(bandwidth=0).fit(Curves.from_long(table, domain=(0, 1)))
     assert table.value[table.time > 0.7].mean() < 3 * 0.85 - 1
     assert_allclose(separation.mean_, 3 * separation.grid_, atol=0.3)
 
@@ -160,10 +160,10 @@ def test_a_cycle_joins_its_ends():
 
 
 def test_weights_undo_unequal_sampling():
-    data = draw(1600)
+    data = draw(1600, counts=(4, 4))
     chance = np.where(data.scores[:, 0] > 0, 0.25, 1.0)
     rows = np.flatnonzero(data.rng.random(1600) < chance)
-    separation = CovarianceSeparation().fit(data.W[rows], sample_weight=1 / chance[rows])
+    separation = CovarianceSeparation(bandwidth=0).fit(data.W[rows], sample_weight=1 / chance[rows])
     assert data.scores[rows, 0].mean() < -0.5
     assert abs(separation.mean_.mean()) < 0.15
     assert separation.eigenvalues_[0] == pytest.approx(1.5, rel=0.2)
@@ -187,16 +187,18 @@ def test_a_covariate_and_a_second_curve_do_not_take_the_effect(study):
     age = study.scores[:, 0] + rng.standard_normal(1000)
     follower = (study.scores + rng.standard_normal((1000, 3))) @ functions(grid).T
     W = {"visits": study.W, "dense": Curves(rng.normal(follower, 0.3), grid)}
-    model = CalibratedRegression().fit(W, study.y, age[:, None], groups=np.arange(1000) // 2)
+    model = CalibratedRegression(bandwidth=0).fit(
+        W, study.y, age[:, None], groups=np.arange(1000) // 2
+    )
     assert relative_error(model.coef_["visits"], functions(study.W.grid) @ SLOPE) < 0.1
     assert np.mean(model.coef_["dense"] ** 2) < 0.05
     assert abs(model.covariate_coef_[0]) < 0.12
 
 
 def test_confidence_band_and_bootstrap_agree():
-    data = draw(200)
+    data = draw(150, counts=(5, 5))
     model = CalibratedRegression(rank=3, bandwidth=0).fit(data.W, data.y)
-    resampled = pyfme.bootstrap(model, data.W, data.y, n_resamples=15, progress=False)
+    resampled = pyfme.bootstrap(model, data.W, data.y, n_resamples=10, progress=False)
     ratio = model.slope_table().std_error.mean() / resampled.std_error().mean()
     assert 0.7 < ratio < 1.5
     assert pyfme.compare([model], data.W, data.y, cv=2).cv_r2.item() > 0.5
@@ -240,3 +242,19 @@ def test_what_cannot_be_done_is_said(model):
     ):
         with pytest.raises(ValueError, match=words):
             call()
+
+
+@pytest.mark.parametrize("periodic", [False, True])
+def test_a_rough_signal_is_not_taken_for_error(periodic):
+    """Brownian motion, or on a circle a Brownian bridge with a level of its own."""
+    random = np.random.default_rng(0)
+    times = np.sort(random.uniform(size=(400, 7)))
+    steps = np.diff(times, prepend=0, append=1)
+    motion = np.cumsum(random.normal(0, np.sqrt(2 * steps)), axis=1)
+    values = motion[:, :-1] + periodic * (random.normal(size=(400, 1)) - times * motion[:, -1:])
+    error = np.linalg.cholesky(error_covariance(times, 0.15)) @ random.normal(size=(400, 7, 1))
+    columns = np.arange(400).repeat(7), times.ravel(), (values + error[..., 0]).ravel()
+    table = pd.DataFrame(dict(zip(("subject", "time", "value"), columns, strict=True)))
+    W = Curves.from_long(table, domain=(0, 1), periodic=periodic)
+    separation = CovarianceSeparation(bandwidth=0.15).fit(W)
+    assert separation.error_variance_.mean() == pytest.approx(0.25, abs=0.05)

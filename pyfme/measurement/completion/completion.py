@@ -35,6 +35,13 @@ class Completion:
     escaped : bool
         Whether the minimiser has moved mass into the band: somewhere it claims over 10% more
         variance than there is. Such a completion should not be used.
+
+    Examples
+    --------
+    >>> import numpy as np, pyfme
+    >>> completion = pyfme.complete_covariance(1 + np.eye(8), rank=1, bandwidth=0)
+    >>> completion.error_variance.round(3)
+    array([1., 1., 1., 1., 1., 1., 1., 1.])
     """
 
     loadings: Array

@@ -46,11 +46,35 @@ class SubgridRank(_Rule):
     bandwidth : float, optional
         δ*: delete ⌈L* δ*⌉ subgrid points on each side of the diagonal. By default the
         estimator's band is deleted.
+
+    References
+    ----------
+    Chakraborty and Panaretos. Regression with genuinely functional errors-in-covariates.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate("M1", n=100, n_points=50)
+    >>> rule = pyfme.SubgridRank(n_subgrids=20)
+    >>> separation = pyfme.CovarianceSeparation("completion", rule, bandwidth=0.05).fit(data.W)
+    >>> separation.rank_, separation.rank_evidence_.votes
+    (3, array([ 0,  0, 20]))
     """
 
     @classmethod
     def as_printed(cls) -> Self:
-        """The paper's constants. For its band in step 5* too, fit with `bandwidth=0.25`."""
+        """The paper's constants. For its band in step 5* too, fit with `bandwidth=0.25`.
+
+        Returns
+        -------
+        SubgridRank
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> pyfme.SubgridRank.as_printed().cutoff
+        6.25
+        """
         return cls(max_rank=10, cutoff=0.01 * 25**2, bandwidth=0.15)
 
 
@@ -70,6 +94,20 @@ class EssentialRank(_Rule):
         The default is L*/4 + 1.
     max_condition : float, default 50
         c₂, the largest ratio of the first eigenvalue to the last.
+
+    References
+    ----------
+    Chakraborty and Panaretos. Regression with genuinely functional errors-in-covariates.
+
+    Examples
+    --------
+    M4 has 20 components, of which the fifth has less than a fiftieth of the first's variance.
+
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate("M4", n=200, n_points=25)
+    >>> rule = pyfme.EssentialRank(max_rank=5)
+    >>> pyfme.CovarianceSeparation("completion", rule, bandwidth=0.05).fit(data.W).rank_
+    4
     """
 
     max_condition: float = 50.0
@@ -81,7 +119,18 @@ class EssentialRank(_Rule):
 
     @classmethod
     def as_printed(cls) -> Self:
-        """The paper's constants. For its band in step (v) too, fit with `bandwidth=0.25`."""
+        """The paper's constants. For its band in step (v) too, fit with `bandwidth=0.25`.
+
+        Returns
+        -------
+        EssentialRank
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> pyfme.EssentialRank.as_printed().cutoff
+        6.25
+        """
         return cls(cutoff=0.01 * 25**2, bandwidth=0.15)
 
 
