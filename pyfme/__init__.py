@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from pyfme.estimators.poisson import CalibratedPoissonRegression
     from pyfme.estimators.regression import CalibratedQuadraticRegression, CalibratedRegression
     from pyfme.estimators.resampling import bootstrap
+    from pyfme.estimators.saving import load
     from pyfme.estimators.separation import CovarianceSeparation
     from pyfme.io.files.reader import read_curves
     from pyfme.measurement.completion.rank_rules import EssentialRank, SubgridRank
@@ -35,6 +36,7 @@ __all__ = [
     "bootstrap",
     "compare",
     "complete_covariance",
+    "load",
     "read_curves",
 ]
 
@@ -54,6 +56,7 @@ _HOMES = {
     "bootstrap": "pyfme.estimators.resampling",
     "compare": "pyfme.estimators.comparison",
     "complete_covariance": "pyfme.estimators.completion",
+    "load": "pyfme.estimators.saving",
     "read_curves": "pyfme.io.files.reader",
 }
 _SUBMODULES = {"baselines", "datasets", "plots"}

@@ -4,6 +4,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
+from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
@@ -14,6 +15,7 @@ from pyfme.data.study import Study, as_study, line_up
 from pyfme.estimators.base import describe, forget_fit, of_curve
 from pyfme.estimators.results import Results
 from pyfme.estimators.routing import requests
+from pyfme.estimators.saving import PathLike, save
 from pyfme.estimators.separation import CovarianceSeparation
 from pyfme.inference.intervals import prediction_table
 from pyfme.measurement.completion.rank_rules import RankRule
@@ -150,6 +152,33 @@ class CalibratedModel(Results):
             sole(found) if levels is None else dict(zip(levels.labels, found.values(), strict=True))
         )
 
+    def save(self, path: PathLike, *, with_data: bool = False) -> None:
+        """Write the fit to a file that `pyfme.load`, R and the command `pyfme predict` can open.
+
+        An earlier fit at `path` is replaced only once the new one is whole. The file holds JSON
+        and arrays, so that opening it runs no code.
+
+        Parameters
+        ----------
+        path : str or path
+            By custom it ends in ".pyfme".
+        with_data : bool, default False
+            By default the file holds no subject's curve, response, covariates or name, and gives
+            predictions, limits, contrasts and the main tests. With the data it also gives what
+            needs the subjects, such as plots of the residuals. A Cox model always keeps its
+            baseline hazard, which has a step at the time of each event.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> pyfme.CalibratedRegression().fit(data.W, data.y).save("fit.pyfme")
+        >>> pyfme.load("fit.pyfme").coef_.shape
+        (20,)
+        """
+        check_is_fitted(self, "fit_")
+        save(self, path, with_data)
+
     def _new(
         self, W: Any, covariates: Any, exposure: Any, by: Any = None
     ) -> tuple[dict[str, Curves], Array, Array | None]:
@@ -157,7 +186,7 @@ class CalibratedModel(Results):
         fit = self._fit
         if isinstance(covariates, bool):
             raise ValueError("The second argument is covariates. Write error_free=True by name.")
-        study = line_up(W, covariates=covariates, exposure=exposure, by=by)
+        study = line_up(fit.layout.named(W), covariates=covariates, exposure=exposure, by=by)
         curves = fit.layout.placed(study.curves, type(self).__name__)
         curves = {k: fit.model.measured[k].measurement.placed(x) for k, x in curves.items()}
         table = study.covariates

@@ -10,10 +10,11 @@ import pyfme
 from pyfme._common import Array
 from pyfme.estimators.base import SeparatingEstimator
 from pyfme.inference import contrasts, hypotheses, regions, tables, wald
-from pyfme.inference.summary import Summary, summarise
 from pyfme.messages import announce
 from pyfme.outcome.fit import Fit
 from pyfme.sampling.mean_zero import HypothesisTest
+from pyfme.summary.building import summarise
+from pyfme.summary.result import Summary
 
 
 class Results(SeparatingEstimator):

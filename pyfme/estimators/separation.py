@@ -16,11 +16,12 @@ from pyfme.data.layout import Layout
 from pyfme.data.study import line_up
 from pyfme.estimators.base import SeparatingEstimator, checked_bandwidth, describe, forget_fit
 from pyfme.estimators.routing import requests
-from pyfme.inference.summary import Summary, summarise_separation
 from pyfme.measurement.likelihood.search import WIDEST_BAND
 from pyfme.measurement.measured import Measured, measure_curves
 from pyfme.messages import Diagnostic, announce
 from pyfme.sampling.mean_zero import HypothesisTest
+from pyfme.summary.building import summarise_separation
+from pyfme.summary.result import Summary
 
 
 class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, SeparatingEstimator):

@@ -1,6 +1,6 @@
 """Estimators in the stored form: in a pickle, or as bytes of plain data."""
 
-import copy
+from numbers import Integral
 from typing import Any, ClassVar
 
 import pyfme
@@ -49,10 +49,15 @@ class Stored:
 
 def to_bytes(estimator: Any, with_data: bool = True) -> bytes:
     """Without its data, a regression keeps its limits, contrasts and tests."""
+    kept = object.__new__(type(estimator))
+    vars(kept).update(vars(estimator))
+    # scikit-learn's routing and a generator's state belong to one session, and not to the fit.
+    vars(kept).pop("_metadata_request", None)
+    if not isinstance(getattr(kept, "random_state", 0), Integral):
+        kept.random_state = None
     if not with_data:
-        estimator = copy.copy(estimator)
-        estimator.fit_ = without_data(estimator.fit_)
-    return archive.pack({"type": type(estimator).__name__, "state": estimator.__getstate__()})
+        kept.fit_ = without_data(kept.fit_)
+    return archive.pack({"type": type(kept).__name__, "state": kept.__getstate__()})
 
 
 def from_bytes(content: bytes) -> Any:

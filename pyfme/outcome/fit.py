@@ -28,7 +28,8 @@ from pyfme.sampling.mean_zero import HypothesisTest
 class Retained:
     """What a fit that is stored without its subjects keeps of all that needs them.
 
-    A file of format 2 has only the `prediction` covariance.
+    `survival` is what a Cox model needs for its limits of survival and its test of proportional
+    hazards. A file of format 2 has only the `prediction` covariance.
     """
 
     prediction: PredictionCovariance | None = None
@@ -36,6 +37,7 @@ class Retained:
     no_effect: HypothesisTest | None = None
     no_quadratic: HypothesisTest | None = None
     corrections: "dict[str, Fit] | None" = None
+    survival: dict[str, Array] | None = None
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
     ),
     "Uncertainty": (Uncertainty, "reported debiased freedom scalar_freedom"),
     "PredictionCovariance": (PredictionCovariance, "errors variance calibration_variance freedom"),
-    "Retained": (Retained, "prediction uncertainty no_effect no_quadratic corrections"),
+    "Retained": (Retained, "prediction uncertainty no_effect no_quadratic corrections survival"),
     "Fit": (
         Fit,
         """model layout coding origin design submodels slopes scalars score n_missing_response seed
