@@ -18,6 +18,11 @@ def is_dask(values: Any) -> bool:
     return type(values).__module__.startswith("dask.array")
 
 
+def is_matrix(store: Any) -> bool:
+    """Whether a store is an array itself. The others stand for one, and answer for themselves."""
+    return isinstance(store, np.ndarray) or is_dask(store)
+
+
 def unmasked(values: Any) -> Any:
     """A Dask array with NaN for what its chunks mask, since `np.asarray` drops a mask."""
     from dask.array import ma, utils

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from pyfme._common import Array, require_memory
-from pyfme.curves.blocks import is_dask
+from pyfme.curves.blocks import is_matrix
 from pyfme.curves.checks import checked_grid, checked_labels, checked_values, sorted_columns
-from pyfme.curves.replicates import Replicates
 from pyfme.curves.sparse import Observations
 
 _FORMAT_1_NAMES = {"_values": "store", "_grid": "axis", "_rows": "taken_rows"} | {
@@ -162,8 +161,7 @@ class Curves:
     @property
     def values(self) -> Any:
         """(n, L), read-only, in the order of `grid`."""
-        plain = isinstance(self.store, np.ndarray) or is_dask(self.store)
-        return self.store if plain else np.asarray(self.store)
+        return self.store if is_matrix(self.store) else np.asarray(self.store)
 
     @property
     def grid(self) -> Array:
@@ -247,12 +245,8 @@ class Curves:
     def __repr__(self) -> str:
         name = f"{self.name!r}, " if self.name else ""
         start, end = self.domain
-        count = str(len(self))
-        if isinstance(self.store, Replicates):
-            count += f" subjects, {self.store.counts.sum()}"
-        shape = f"{count} curves × {self.shape[1]} points"
-        if isinstance(self.store, Observations):
-            shape = f"{len(self)} curves, {self.store.size} values at times of their own"
+        shape = f"{len(self)} curves × {self.shape[1]} points"
+        shape = shape if is_matrix(self.store) else self.store.describe()
         return f"Curves({name}{shape} on [{start:g}, {end:g}]{', periodic' * self.periodic})"
 
 

@@ -65,6 +65,15 @@ class Replicates:
         places = np.repeat(shifts, counts) + np.arange(counts.sum())
         return Replicates(self.rows, self.order[places], counts)
 
+    def measurements(self) -> tuple[Any, Array]:
+        """The replicates, which are not loaded, and the subject of each; -1 for nobody's."""
+        subjects = np.full(self.rows.shape[0], -1)
+        subjects[self.order] = np.repeat(np.arange(len(self)), self.counts)
+        return self.rows, subjects
+
+    def describe(self) -> str:
+        return f"{len(self)} subjects, {self.counts.sum()} curves × {self.shape[1]} points"
+
     def compact(self) -> "Replicates":
         """Without the rows of other subjects, which a subset shares with the whole."""
         if len(self.order) == self.rows.shape[0] == len(np.unique(self.order)):

@@ -72,6 +72,13 @@ class Observations:
             "{name:CovarianceSeparation().fit(W).denoise(W)}.",
         )
 
+    def measurements(self) -> tuple[Array, Array]:
+        """The values, and the subject of each."""
+        return self.values, self.rows
+
+    def describe(self) -> str:
+        return f"{len(self)} curves, {self.size} values at times of their own"
+
     def lists(self) -> dict[str, list[Array]]:
         """Each subject's values and times, in fdapace's layout."""
         parts, ends = {"Ly": self.values, "Lt": self.times}, np.cumsum(self.counts)

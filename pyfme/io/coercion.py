@@ -17,6 +17,7 @@ from pyfme.io.objects.lists import from_items, from_pace
 from pyfme.io.objects.long import from_long as from_long
 from pyfme.io.objects.replicates import from_replicates as from_replicates
 from pyfme.io.objects.scikit_fda import from_scikit_fda
+from pyfme.io.parsing.names import names_subject
 
 for _converter in (from_scikit_fda, from_xarray, from_polars, from_dask):
     register_converter(_converter)
@@ -38,7 +39,8 @@ def as_curves(data: Any) -> Curves:
     if isinstance(data, Mapping):
         raise TypeError("This dict holds no curves. Map each subject to a curve, or use Ly and Lt.")
     if isinstance(data, pd.Series):
-        return from_items([data], None)
+        # An index of subjects is no grid.
+        return Curves(data) if names_subject(data.index.name) else from_items([data], None)
     return Curves(data)
 
 

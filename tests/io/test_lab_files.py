@@ -140,12 +140,14 @@ def test_a_glucose_monitor_has_events_among_its_readings(tmp_path):
     assert_whole(curves, 22 + np.arange(16) / 4, expected)
 
 
-def test_spectra_in_jcamp_run_from_high_to_low(tmp_path):
+@pytest.mark.parametrize(("comment", "end"), [("", "\n"), (" $$ checked", "\n"), ("", "\n\x1a")])
+def test_spectra_in_jcamp_run_from_high_to_low(tmp_path, comment, end):
     def spectrum(_, curve):
         facts = "TITLE=a JCAMP-DX=4.24 XUNITS=1/CM YUNITS=ABSORBANCE XFACTOR=1 YFACTOR=0.5 "
         facts += "FIRSTX=75 LASTX=0 DELTAX=-5 NPOINTS=16 XYDATA=(X++(Y..Y))"
         numbers = " ".join(f"{2 * x:g}" for x in curve[::-1])
-        return "".join(f"##{fact}\n" for fact in facts.split()) + f"75 {numbers}\n##END=\n"
+        lines = [*(f"##{fact}" for fact in facts.split()), f"75 {numbers}", "##END="]
+        return f"{comment}\n".join(lines) + end
 
     assert_whole(read_curves(folder(tmp_path, spectrum, ".jdx")))
 

@@ -89,3 +89,13 @@ def test_a_damaged_workbook_is_named(book, path):
         archive.writestr("notes.txt", "no sheets")
     with pytest.raises(ValueError, match="not an xlsx workbook"):
         read_curves(path)
+
+
+@pytest.mark.parametrize("cells", ["B1:D1", "D1:D1", "A3:D3", "A2:A3", "A4:D4"])
+def test_a_header_row_or_label_of_formulas_is_not_dropped(book, path, cells):
+    for row in book.active[cells]:
+        for cell in row:
+            cell.value = "=1+1"
+    book.save(path)
+    with pytest.raises(ValueError, match=r"no stored result.*save it"):
+        read_curves(path)

@@ -21,7 +21,7 @@ from pyfme.io.files.layouts.subjects import without_row_numbers
 from pyfme.io.files.layouts.wide import read_columns, read_rows
 from pyfme.io.files.options import Options
 from pyfme.io.files.tables.table import Table, of_frame, with_index
-from pyfme.io.suspects import odd_rows
+from pyfme.io.oddities import odd_rows
 from pyfme.messages import Diagnostic, Listing, announce, refusal
 
 

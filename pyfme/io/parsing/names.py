@@ -33,7 +33,7 @@ _OCCASION = re.compile(
 )
 _CHANNEL = re.compile(
     r"\b(axis|ch|channel|[xyz]|steps|lux|counts|magnitude|acc|accel|gyro?|angles?|flexion|moments?"
-    r"|force|absorbance|intensity|velocity|glucose|heart rate|temperature)\b"
+    r"|force|absorbance|intensity|velocity|glucose|heart rate|temperature|activity)\b"
 )
 _BEFORE_ID, _WORD = re.compile(r"(?<=[a-z])(?=ID$|Id$)"), re.compile(r"[^\W_]+")
 # Fewer whole numbers than this may well all differ by chance.

@@ -31,6 +31,9 @@ _ALWAYS_EXACT = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
 _LARGE_EXPONENTS = [re.compile(rf"{e}(?<=[\d.,]{e})[-+]?0*([89]|[1-9]\d)") for e in "eE"]
 # From this many columns, setting up each one costs more than parsing a column of labels in Python.
 _WIDE = 100
+# pandas parses in pieces, and sets up each column anew for each. With thousands of columns that
+# takes longer than the parsing, so such a file is parsed at once, if it is small enough.
+_VERY_WIDE, _AT_ONCE_BYTES = 2048, 10**8
 
 
 def read_text(stream: IO[bytes], options: Options) -> tuple[Table, list[Diagnostic]]:
@@ -63,9 +66,9 @@ def _in_bulk(
             return None
         with progress_bar(options.progress, total=size, unit="B", unit_scale=True) as bar:
             try:
-                table = _body(_Body(text, sample, str(separator), bar, exact=False), sample)
+                table = _body(_Body(text, sample, str(separator), bar, exact=False), sample, size)
             except _LongNumbers:
-                table = _body(_Body(text, sample, str(separator), bar, exact=True), sample)
+                table = _body(_Body(text, sample, str(separator), bar, exact=True), sample, size)
     except ValueError:
         return None
     finally:
@@ -112,24 +115,28 @@ def _has_long_numbers(block: str, codes: Array, decimal: str) -> bool:
     )
 
 
-def _body(source: Any, sample: Table) -> Table | None:
+def _body(source: Any, sample: Table, size: int) -> Table | None:
     places = sample.column_numbers - 1
     texts = [int(places[column]) for column in range(sample.width) if _stays_text(sample, column)]
     spaced = source.separator == " "
-    kinds: dict[str, Any] = {"converters": dict.fromkeys(texts, str), "na_values": _SPELLINGS}
-    if sample.width < _WIDE:
-        missing = {int(place): _SPELLINGS for place in np.setdiff1d(places, texts)}
-        kinds = {"dtype": dict.fromkeys(texts, "category"), "na_values": missing}
+    # "NA" may be somebody's label.
+    missing: Any = (
+        {int(i): _SPELLINGS for i in np.setdiff1d(places, texts)} if texts else _SPELLINGS
+    )
+    kinds: dict[str, Any] = {"dtype": dict.fromkeys(texts, "category")}
+    kinds = kinds if sample.width < _WIDE else {"converters": dict.fromkeys(texts, str)}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         frame = pd.read_csv(
             source,
             sep=r"\s+" if spaced else source.separator,
             header=None,
+            na_values=missing,
             keep_default_na=False,
             skipinitialspace=True,
             skip_blank_lines=False,
             decimal=sample.decimal,
+            low_memory=sample.width < _VERY_WIDE or size > _AT_ONCE_BYTES,
             **kinds,
             **({"float_precision": "round_trip"} if source.exact else {}),
         )

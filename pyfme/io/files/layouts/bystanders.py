@@ -1,12 +1,12 @@
 """Columns and rows that stand among the curves, and are neither points nor subjects."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from pyfme.io.files.tables.table import Table
-from pyfme.io.suspects import holds_classes
+from pyfme.io.oddities import holds_classes
 from pyfme.messages import Diagnostic, Listing, note, warning
 
 _RUN_CONDITION = re.compile(
@@ -15,17 +15,27 @@ _RUN_CONDITION = re.compile(
 )
 
 
-def run_conditions(names: Sequence[str]) -> tuple[int, list[Diagnostic]]:
-    """How many of the first names are an instrument's log, such as a plate's temperature.
+def are_wells(names: Iterable[str]) -> bool:
+    return all(re.fullmatch(r"[A-P]\d\d?", name) for name in names)
 
-    Where such names come again later, or are many, they are the subjects.
+
+def without_run_conditions(names: Sequence[str]) -> tuple[list[int], list[Diagnostic]]:
+    """The places of the names that are not an instrument's log, such as a plate's temperature.
+
+    A log stands before the subjects, or beside wells. Elsewhere such a name may be a treatment.
     """
-    logged = [bool(_RUN_CONDITION.fullmatch(name)) for name in names]
-    count = logged.index(False) if False in logged else len(names)
-    if count == 0 or any(logged[count:]) or 2 * count >= len(names):
-        return 0, []
-    template = "The instrument's record of the run ({names}) is no subject, and was left out."
-    return count, [note("run_conditions", template, names=Listing(names[:count]))]
+    logged = {place: name for place, name in enumerate(names) if _RUN_CONDITION.fullmatch(name)}
+    every, others = range(len(names)), [place for place in range(len(names)) if place not in logged]
+    if not logged or len(logged) >= len(others):
+        return list(every), []
+    if max(logged) < others[0] or are_wells(names[place] for place in others):
+        template = "The instrument's record of the run ({names}) is no subject, and was left out."
+        return others, [note("run_conditions", template, names=Listing(logged.values()))]
+    template = (
+        "The curves include {names}, which may be the instrument's record of the run. If that is "
+        "no subject, delete it."
+    )
+    return list(every), [warning("run_conditions", template, names=Listing(logged.values()))]
 
 
 def class_columns(table: Table, columns: list[int]) -> tuple[list[int], list[Diagnostic]]:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from pyfme.io.files.layouts.bystanders import run_conditions
+from pyfme.io.files.layouts.bystanders import are_wells, without_run_conditions
 from pyfme.io.files.tables.table import Table
 from pyfme.io.parsing.names import channel_word, names_occasion, words
 from pyfme.messages import Listing, refusal
 
-_BOOKKEEPING = re.compile(r"\b(time|timestamp|date|index|frame|id|type|serial|epoch)\b")
+_BOOKKEEPING = re.compile(r"\b(time|timestamp|date|index|frame|id|type|serial|epoch|line)\b")
 
 
 def are_channels(table: Table, columns: list[int]) -> bool:
@@ -19,9 +19,7 @@ def are_channels(table: Table, columns: list[int]) -> bool:
         return False
     columns = measured_columns(table, columns)
     tops = [table.name(i) if table.levels is None else table.levels[i][0] for i in columns]
-    logged = run_conditions(tops)[0]
-    if all(re.fullmatch(r"[A-P]\d\d?", name) for name in tops[logged:]):
-        # These are the wells of a plate.
+    if are_wells(tops[place] for place in without_run_conditions(tops)[0]):
         return False
     kinds = {channel_word(name) for name in tops}
     if kinds <= {None}:

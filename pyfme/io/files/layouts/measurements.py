@@ -79,6 +79,7 @@ def as_contents(found: Measurements, beside: Contents, options: Options) -> Cont
         notes.append(told(f"The times are counted in {unit}, on steps that the subjects share."))
     owners = np.empty(rows.max() + 1, dtype=object)
     owners[rows] = labels[found.subjects]
+    notes += _lone_values(found, rows, owners)
     rule = "error" if options.repeated == "rows" else options.repeated
     points, matrix = on_common_grid(rows, times, found.values, list(owners), rule)
     curves = Curves(
@@ -125,6 +126,21 @@ def _curves_of(
     if options.repeated == "error":
         raise ValueError(ways_on(found.labels, found.occasion_names, "error"))
     return found, found.subjects
+
+
+def _lone_values(found: Measurements, rows: Array, owners: Array) -> list[Diagnostic]:
+    """One mistyped condition splits a value off its curve, as a curve of its own."""
+    if rows is found.subjects or found.occasion_names == (found.times.dated,):
+        return []
+    counts = np.bincount(rows)
+    if counts.min() > 1 or np.median(counts) < 8:
+        return []
+    template = (
+        "The subjects {subjects} have a curve of a single value. Check that the entries under "
+        "{columns} are spelled alike on all rows."
+    )
+    subjects, columns = Listing(pd.unique(owners[counts == 1])), Listing(found.occasion_names)
+    return [warning("lone_value", template, subjects=subjects, columns=columns)]
 
 
 def _times_repeat(found: Measurements) -> bool:

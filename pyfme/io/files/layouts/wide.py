@@ -1,5 +1,6 @@
 """Tables with one subject a row or a column."""
 
+import re
 from itertools import compress
 from typing import Any
 
@@ -9,7 +10,7 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.io.files.contents import Contents, told
-from pyfme.io.files.layouts.bystanders import class_columns, run_conditions
+from pyfme.io.files.layouts.bystanders import class_columns, without_run_conditions
 from pyfme.io.files.layouts.channels import choose_channel
 from pyfme.io.files.layouts.curve_columns import curve_columns, lost_points
 from pyfme.io.files.layouts.detection import first_stands_out, sequence_across, sequence_down
@@ -30,7 +31,7 @@ from pyfme.io.parsing.clocks import HOURS
 from pyfme.io.parsing.headers import is_count, sole_sequence
 from pyfme.io.parsing.names import channel_word, may_name_time, names_subject
 from pyfme.io.parsing.timeline import timeline
-from pyfme.messages import Listing, note, refusal
+from pyfme.messages import Listing, note, refusal, warning
 
 
 def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
@@ -47,8 +48,8 @@ def read_rows(table: Table, options: Options, with_curves: bool) -> Contents:
     rest = [column for column in range(table.width) if column != subject]
     notes = [told("Each row is one subject" + ("'s curve." if with_curves else "."))]
     if with_curves and subject is not None and not table.is_parsed(subject):
-        logged, said = run_conditions(table.texts(subject))
-        table, notes = table.take(np.arange(logged, len(table))) if logged else table, notes + said
+        own, said = without_run_conditions(table.texts(subject))
+        table, notes = table.take(np.array(own)) if len(own) < len(table) else table, notes + said
     if with_curves:
         free = [column for column in rest if column not in (*occasions, *scalar)]
         columns, sequence = curve_columns(table, free, options.value)
@@ -101,8 +102,15 @@ def read_columns(table: Table, options: Options) -> Contents:
     time = _time_column(table, options)
     clocks = {time, *time_columns(table), *stamp_columns(table, clock=False)}
     columns = [column for column in range(table.width) if column not in clocks]
-    logged, notes = run_conditions([table.name(column) for column in columns])
-    columns, notes = columns[logged:], [told("Each column is one subject's curve."), *notes]
+    own, notes = without_run_conditions([table.name(column) for column in columns])
+    columns, notes = (
+        [columns[i] for i in own],
+        [told("Each column is one subject's curve."), *notes],
+    )
+    if remarks := [column for column in columns if _is_text(table, column)]:
+        columns = [column for column in columns if column not in remarks] or columns
+        template = "No number stands under {names}, so that is no subject, and was left out."
+        notes.append(warning("text_left_out", template, names=Listing(map(table.name, remarks))))
     grid, grid_name = None, None
     if time is not None:
         times, corner = read_times(table, time), (table.names or [""] * table.width)[time]
@@ -124,6 +132,13 @@ def read_columns(table: Table, options: Options) -> Contents:
     curves = _curves(table, columns, grid, labels, grid_name, options, True)
     contents = Contents(curves, pd.DataFrame(index=range(len(curves))), {}, notes)
     return settle(contents.labelled(labels, None), options, [])
+
+
+def _is_text(table: Table, column: int) -> bool:
+    """Whether the column has words and no numbers. One with gaps alone is still a subject."""
+    if table.is_parsed(column) or not np.isinf(table.floats(column)).any():
+        return False
+    return not any(re.search(r"\d|^[=#]", cell) for cell in table.distinct(column)[1])
 
 
 def _labels_across(table: Table, columns: list[int], names: list[str]) -> list[Any] | None:

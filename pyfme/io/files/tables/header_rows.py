@@ -8,7 +8,7 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.io.files.tables.cells import Row, is_number, is_text, number, shown
 from pyfme.io.parsing.headers import is_monotone
-from pyfme.io.parsing.names import names_occasion, names_subject, names_time
+from pyfme.io.parsing.names import names_subject, names_time
 
 _UNITS = (
     r"[kcmµμund]?(m|s|g|l|v|n|w|j|hz|pa|mol)|deg(ree)?s?|°[cf]?|rad|%|‰|sec(ond)?s?|min(ute)?s?"
@@ -22,13 +22,14 @@ _ROLE = re.compile(r"(([cimw]|class|ignore|meta|weight|\S+=.*)( |$))*")
 
 
 def without_type_rows(rows: list[Row]) -> list[Row]:
-    if len(rows) < 4 or rows[1][0] != 2 or any(map(is_number, types := rows[1][1])):
-        return rows
-    if 2 * sum(bool(_TYPE.fullmatch(cell)) for cell in types) <= len(types) or len(types) < 2:
-        return rows
-    if rows[2][0] == 3 and not all(map(_ROLE.fullmatch, rows[2][1])):
-        return rows
-    return [rows[0], *(row for row in rows[2:] if row[0] > 3)]
+    for place, (line, types) in enumerate(rows[1 : min(_MOST_ROWS, len(rows) - 2)], 1):
+        typed = sum(bool(_TYPE.fullmatch(cell)) for cell in types)
+        if len(types) > 2 and 2 * typed > len(types) and not any(map(is_number, types)):
+            roles = all(map(_ROLE.fullmatch, rows[place + 1][1]))
+            # A row of roles that names none is empty.
+            if roles or rows[place + 1][0] > line + 1:
+                return rows[:place] + rows[place + 1 + roles :]
+    return rows
 
 
 def is_units(cells: Array | list[str]) -> bool:
@@ -71,7 +72,7 @@ def column_names(header: Array) -> tuple[list[str], list[tuple[str, ...]] | None
     """The names from the row that tells most columns apart; and their levels, if it takes more."""
     rows = [[unicodedata.normalize("NFC", shown(cell)) for cell in row] for row in header]
     rows = rows[:1] + [row for row in rows[1:] if not is_units(row[1:])]
-    if len(rows) > 1 and names_occasion(rows[0][0]) and names_time(rows[1][0]):
+    if len(rows) > 1 and rows[0][0].lower().startswith("cycle") and names_time(rows[1][0]):
         # The cycles of an instrument only count its times.
         rows = rows[1:]
     main = max(rows, key=lambda row: len(set(row[1:]) - {""}))

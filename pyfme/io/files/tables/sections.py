@@ -86,7 +86,7 @@ def without_footer(rows: list[Row]) -> tuple[list[Row], list[Diagnostic]]:
     def is_like_data(cells: list[str]) -> bool:
         filled = _filled(cells)
         if placed:
-            return any(map(is_position, cells[corner : corner + 1])) and 2 * len(filled) >= usual
+            return any(map(is_position, cells[corner : corner + 1]))
         return 2 * len(filled) >= usual or not is_text(filled[0])
 
     end = last = len(rows)
@@ -96,7 +96,7 @@ def without_footer(rows: list[Row]) -> tuple[list[Row], list[Diagnostic]]:
         first = _filled(rows[place][1])
         # Among positions, a lone text is no row of the table even if no empty row sets it apart.
         apart = _follows_gap(rows, place) or (placed and len(first) == 1 < usual)
-        if apart and is_text(first[0]) and not is_position(first[0]) and 2 * len(first) <= usual:
+        if apart and is_text(first[0]) and 2 * len(first) <= usual:
             numbers = any(is_number(cell) for _, cells in rows[place:] for cell in cells)
             if numbers and not placed:
                 skipped += " If it holds a subject, delete the empty row before it."
