@@ -1,7 +1,7 @@
 """Each kind of response as numbers, with NaN where a subject has none."""
 
 import re
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ from pyfme._common import Array
 from pyfme.curves.checks import as_numbers
 from pyfme.curves.container import Curves
 from pyfme.curves.sparse import Observations
-from pyfme.data.survival import choose_columns
 from pyfme.data.survival import survival_table as survival_table
 from pyfme.messages import Listing, refusal
 
@@ -18,15 +17,6 @@ from pyfme.messages import Listing, refusal
 Response: TypeAlias = pd.Series | Curves | pd.DataFrame
 
 _TALLY = re.compile(r".*(success|fail|trial|cases|controls).*|yes|no")
-
-
-def survival_columns(columns: list[Any]) -> tuple[Any, Any] | None:
-    """Which of these names are those of a time and of an event."""
-    try:
-        found = choose_columns(pd.DataFrame(columns=columns), entry=False, stratum=False)
-    except ValueError:
-        return None
-    return found.time, found.event
 
 
 def response_values(response: Response) -> Array:

@@ -13,17 +13,33 @@ from pyfme.data.survival_times import checked_times
 from pyfme.estimators.calibrated import CalibratedModel
 from pyfme.estimators.routing import requests
 from pyfme.inference.contrasts import ratio_table
-from pyfme.inference.intervals import subjects_of
+from pyfme.inference.survival_limits import NewSubjects, survival_chances, survival_table
+from pyfme.inference.survival_tests import proportional_hazards
 from pyfme.outcome.cox import Cox
-from pyfme.outcome.cox_baseline import Baseline, survival
+from pyfme.outcome.cox_baseline import Baseline
 
 
 class CalibratedCoxRegression(CalibratedModel):
-    """The log hazard is a baseline plus ∫ coef(t) X(t) dt. Ties follow Efron's rule.
+    """Cox's model: the log hazard is a baseline plus ∫ coef(t) X(t) dt, for the true curve X.
 
     The response is a table with the columns time and event, where event is 1, or 0 for a censored
-    time. Parameters and attributes are those of `CalibratedRegression`; `intercept_` only makes
-    the log hazard 0 for a subject of average curve and covariates. `score` is Harrell's C.
+    time. An optional column entry says when each subject came under observation, and a column
+    stratum gives each of its labels a baseline hazard of its own. Ties follow Efron's rule.
+
+    Parameters and attributes are those of `CalibratedRegression`; `intercept_` only makes the log
+    hazard 0 for a subject of average curve and covariates. `score` is Harrell's concordance.
+
+    References
+    ----------
+    Therneau and Grambsch (2000), Modeling Survival Data: Extending the Cox Model. Springer.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20, response="survival")
+    >>> model = pyfme.CalibratedCoxRegression().fit(data.W, data.y)
+    >>> model.score(data.W, data.y) > 0.6
+    True
     """
 
     family = Cox()
@@ -32,7 +48,25 @@ class CalibratedCoxRegression(CalibratedModel):
     def predict(
         self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
     ) -> Array:
-        """(n,) log hazard ratios, against a subject of average curve and covariates."""
+        """The log hazard ratios of new subjects.
+
+        Parameters
+        ----------
+        W, covariates, error_free, by
+            As in `CalibratedRegression.predict`.
+
+        Returns
+        -------
+        array of shape (n,)
+            Against a subject of average curve and covariates in the same stratum.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="survival")
+        >>> pyfme.CalibratedCoxRegression().fit(data.W, data.y).predict(data.W[:3]).shape
+        (3,)
+        """
         return self._predict(W, covariates, error_free, by=by)[1]
 
     def predict_survival(
@@ -46,35 +80,138 @@ class CalibratedCoxRegression(CalibratedModel):
         entry: Any = None,
         by: Any = None,
     ) -> pd.DataFrame:
-        """The chance to outlive each time: a row a subject, and a column a time.
+        """The chance that each new subject has no event up to each time.
 
-        `times` defaults to those of the fit's events, and its last. Beyond that, it is NaN.
+        Parameters
+        ----------
+        W, covariates, error_free, by
+            As in `CalibratedRegression.predict`.
+        times : array, optional
+            The default is the times of the fit's events, and the last that it observed.
+        stratum : a label, or one for each subject
+            Needed if the fit had strata.
+        entry : a number, or one for each subject, optional
+            The chances are then those of a subject who has had no event up to this time.
+
+        Returns
+        -------
+        DataFrame
+            A row a subject, and a column a time. It is NaN beyond the last time that the fit
+            observed in the subject's stratum.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="survival")
+        >>> model = pyfme.CalibratedCoxRegression().fit(data.W, data.y)
+        >>> model.predict_survival(data.W[:3], times=[0.5, 1]).shape
+        (3, 2)
         """
-        (curves, fixed, _), fit = self._new(W, covariates, None, by), self._fit
-        assert isinstance(fit.family, Cox)
-        stratum, entry = (
-            for_each_subject(x, W, what)
-            for what, x in (("strata", stratum), ("entry times", entry))
-        )
-        codes = fit.family.stratum_codes(stratum, len(fixed))
-        times = (
-            np.unique(Baseline.of(fit.baseline).time)
-            if times is None
-            else np.ravel(as_numbers(times, "times"))
-        )
-        require_memory(6.0 * len(fixed) * len(times), "These survival curves", "Pass fewer times.")
-        linear, calibration_variance = fit.predict(curves, fixed, error_free)
-        log_hazard = fit.family.expected(linear, calibration_variance)[:, 0]
-        entry = None if entry is None else checked_times(entry.rename("entry"))
-        chances = survival(fit.baseline, log_hazard, calibration_variance, times, codes, entry)
-        return pd.DataFrame(chances, subjects_of(curves), pd.Index(times, name="time"))
+        new = self._at_risk(W, covariates, error_free, stratum, entry, by)
+        return survival_chances(self._fit, new, self._times(times, new))
+
+    def survival_table(
+        self,
+        W: Any,
+        covariates: Any = None,
+        *,
+        times: Any = None,
+        level: float = 0.95,
+        error_free: bool = False,
+        stratum: Any = None,
+        entry: Any = None,
+        by: Any = None,
+    ) -> pd.DataFrame:
+        """Predicted survival with its limits, which hold at each time singly.
+
+        Parameters
+        ----------
+        W, covariates, times, error_free, stratum, entry, by
+            As in `predict_survival`.
+        level : float, default 0.95
+
+        Returns
+        -------
+        DataFrame
+            A row for each subject and time, indexed by subject, with the columns time, estimate,
+            std_error, lower and upper. The limits are formed for the log cumulative hazard.
+
+        References
+        ----------
+        Tsiatis (1981), Annals of Statistics 9, 93-108.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="survival")
+        >>> model = pyfme.CalibratedCoxRegression().fit(data.W, data.y)
+        >>> list(model.survival_table(data.W[:3], times=[0.5, 1]).columns)
+        ['time', 'estimate', 'std_error', 'lower', 'upper']
+        """
+        new = self._at_risk(W, covariates, error_free, stratum, entry, by)
+        return survival_table(self._fit, new, self._times(times, new), level)
 
     def hazard_ratios(self, level: float = 0.95) -> pd.DataFrame:
-        """Of one unit more of each covariate, and of each curve over its whole domain.
+        """The hazard ratio of one more unit of each covariate, and of each curve throughout.
 
-        The columns are term, estimate, lower, upper and p_value.
+        Parameters
+        ----------
+        level : float, default 0.95
+
+        Returns
+        -------
+        DataFrame
+            The columns are term, estimate, lower, upper and p_value. A curve's row is the
+            `contrast` of its whole domain.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="survival")
+        >>> pyfme.CalibratedCoxRegression().fit(data.W, data.y).hazard_ratios()["term"].tolist()
+        ['curve + 1']
         """
         return ratio_table(self._fit, level)
+
+    def test_proportional_hazards(self) -> pd.DataFrame:
+        """Test that no effect changes with time, as R's `cox.zph` does.
+
+        Returns
+        -------
+        DataFrame
+            The columns are term, statistic, df and p_value. There is a row for each curve, which
+            is tested by up to six leading components; for each covariate; and for all, "global".
+
+        References
+        ----------
+        Grambsch and Therneau (1994), Biometrika 81, 515-526.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="survival")
+        >>> model = pyfme.CalibratedCoxRegression().fit(data.W, data.y)
+        >>> model.test_proportional_hazards()["term"].tolist()
+        ['curve', 'global']
+        """
+        return proportional_hazards(self._fit)
+
+    def _at_risk(
+        self, W: Any, covariates: Any, error_free: bool, stratum: Any, entry: Any, by: Any
+    ) -> NewSubjects:
+        (curves, fixed, _), family = self._new(W, covariates, None, by), self._fit.family
+        assert isinstance(family, Cox)
+        codes = family.stratum_codes(_for_each(W, len(fixed), stratum, "stratum"), len(fixed))
+        if (entry := _for_each(W, len(fixed), entry, "entry")) is not None:
+            entry = checked_times(entry)
+        return NewSubjects(curves, fixed, codes, entry, error_free)
+
+    def _times(self, given: Any, new: NewSubjects) -> Array:
+        own = np.unique(Baseline.of(self._fit.baseline).time)
+        times = own if given is None else np.ravel(as_numbers(given, "times"))
+        size = 12.0 * len(new.fixed) * len(times)
+        require_memory(size, "These survival curves", "Pass fewer times.")
+        return times
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -82,14 +219,17 @@ class CalibratedCoxRegression(CalibratedModel):
         return tags
 
 
-def for_each_subject(given: Any, W: Any, what: str) -> pd.Series | None:
+def _for_each(W: Any, n: int, given: Any, name: str) -> pd.Series | None:
     """One value for all subjects, or one for each, matched to the curves as covariates are."""
     if given is None:
         return None
     if np.isscalar(given):
-        return pd.Series([given] * len(line_up(W)))
+        return pd.Series([given] * n, name=name)
     given = pd.Series(given).rename_axis("subject") if isinstance(given, Mapping) else given
+    if np.shape(given) not in ((len(given),), (len(given), 1)) or (
+        len(given) != n and not isinstance(given, pd.Series | pd.DataFrame)
+    ):
+        raise ValueError(f"Give one {name} for all subjects, or one for each of the {n}.")
     table = line_up(W, covariates=given).covariates
-    if table is None or table.shape[1] != 1:
-        raise ValueError(f"The {what} must be one value for all subjects, or one for each.")
-    return table.iloc[:, 0]
+    assert table is not None
+    return table.iloc[:, 0].rename(name)

@@ -7,7 +7,19 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.outcome.cox_likelihood import PartialLikelihood, frailty_variance, log_survival
-from pyfme.outcome.cox_risk_sets import RiskSets
+from pyfme.outcome.cox_risk_sets import RiskSets, on_one_axis
+
+
+def baseline_rows(sets: RiskSets) -> tuple[Array, Array, Array]:
+    """For each row of a `Baseline`, a subject who has its time and stratum; and how many events
+    come before that stratum, and up to that time.
+    """
+    times = sets.times
+    order = np.lexsort((times.time, times.stratum))
+    subjects = np.append(sets.subject, order[np.diff(times.stratum[order], append=-1) != 0])
+    subjects = subjects[np.unique(on_one_axis(times)[1][subjects], return_index=True)[1]]
+    start = np.searchsorted(times.stratum[sets.subject], times.stratum[subjects])
+    return subjects, start, np.searchsorted(sets.when, sets.last[subjects], side="right")
 
 
 @dataclass(frozen=True)
@@ -22,17 +34,10 @@ class Baseline:
 
     @classmethod
     def estimated(cls, likelihood: PartialLikelihood) -> "Baseline":
-        sets, times = likelihood.sets, likelihood.sets.times
-        order = np.lexsort((times.time, times.stratum))
-        final = order[np.diff(times.stratum[order], append=-1) != 0]
-        rows = np.append(sets.subject, final)
-        pairs = np.column_stack([times.stratum[rows], times.time[rows]])
-        rows = rows[np.unique(pairs, axis=0, return_index=True)[1]]
-        running = np.cumsum(np.bincount(sets.when, likelihood.increments[:, 0]))
-        stratum = times.stratum[rows]
-        start = np.searchsorted(times.stratum[sets.subject], stratum)
-        earlier = running[np.append(0, sets.when)[start]]
-        return cls(times.time[rows], running[sets.last[rows]] - earlier, stratum)
+        sets, running = likelihood.sets, np.append(0, np.cumsum(likelihood.increments))
+        subjects, start, end = baseline_rows(sets)
+        time, stratum = sets.times.time[subjects], sets.times.stratum[subjects]
+        return cls(time, running[end] - running[start], stratum)
 
     @classmethod
     def of(cls, stored: Any) -> "Baseline":

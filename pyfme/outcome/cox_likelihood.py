@@ -99,6 +99,12 @@ class PartialLikelihood:
         information = np.block([[own, shared], [shared, other]]) - self._frailty_cost(compensator)
         return score_residuals, information
 
+    def martingales(self, factors: Array) -> Array:
+        """(n, k): each subject's events less those expected, each times `factors`, (events, k)."""
+        sets = self.sets
+        observed = sets.weights[:, None] * sets.over_own_event(factors / sets.ties[:, None])
+        return observed - self.risk[:, None] * sets.over_time_at_risk(factors * self.increments)
+
     def _residuals(self, columns: Array, means: Array, factor: Array) -> tuple[Array, Array]:
         """The compensators and the score residuals, with each event's terms times `factor`."""
         sets = self.sets

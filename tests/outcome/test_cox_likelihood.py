@@ -11,6 +11,7 @@ from pyfme.outcome.cox import Cox
 from pyfme.outcome.cox_baseline import Baseline, kaplan_meier, survival
 from pyfme.outcome.cox_concordance import concordance
 from pyfme.outcome.design import Design
+from pyfme.sampling.design import SamplingDesign
 from rbridge import _session
 
 _COXPH = """function(y, x, w, b, at) {
@@ -34,7 +35,7 @@ def sample(n, late, strata, seed=0):
     time = np.maximum(entry, 0) + np.ceil(random.exponential(6 * np.exp(-x[:, 0] / 2)))
     parts = time, random.random(n) < 0.7, entry, random.integers(strata, size=n)
     outcome = np.column_stack(np.broadcast_arrays(*parts)).astype(float)
-    return Design(np.arange(n), x, outcome, random.uniform(0.5, 2, n))
+    return Design.of(np.arange(n), x, outcome, SamplingDesign.of(n, random.uniform(0.5, 2, n)))
 
 
 @pytest.mark.needs("rpy2", "survival")
@@ -80,7 +81,7 @@ def test_the_frailty_undoes_what_the_unknown_part_of_a_score_does(late):
     entry = random.uniform(0, 1, n) * late
     time = entry + random.exponential(np.exp(-known - unknown))
     outcome = np.column_stack([np.minimum(time, 3), time < 3, entry])
-    design = Design(np.arange(n), np.ones((n, 1)), outcome, np.ones(n))
+    design = Design.of(np.arange(n), np.ones((n, 1)), outcome, SamplingDesign.of(n))
     scores = Scores(known[:, None], np.full((1, 1, 1), 0.6), np.array([1.6]))
     slope = Cox().solve(scores, design, None).coefficients.item()
     assert slope == pytest.approx(1, abs=0.07)

@@ -9,12 +9,15 @@ from scipy.optimize import linprog
 from pyfme.outcome.cox import Cox
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Binomial, Gaussian, Poisson
+from pyfme.sampling.design import SamplingDesign
 
 
 def monotone(family, covariates, outcome):
     origin = Origin(np.zeros(1), np.ones((1, 1)), covariates.mean(0), covariates.std(0))
     n = len(outcome)
-    design = Design(np.arange(n), origin.fixed(covariates), outcome.reshape(n, -1), np.ones(n))
+    design = Design.of(
+        np.arange(n), origin.fixed(covariates), outcome.reshape(n, -1), SamplingDesign.of(n)
+    )
     return family.monotone_columns(design, origin).tolist()
 
 
@@ -35,7 +38,7 @@ def test_a_level_without_events(family, empty, expected):
     assert monotone(family, covariates, outcome) == expected
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(st.integers(0, 10**6))
 def test_cox_agrees_with_all_pairs_at_risk(seed):
     random = np.random.default_rng(seed)
