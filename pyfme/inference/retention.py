@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from pyfme.inference.hypotheses import no_effect_test, no_quadratic_test
+from pyfme.inference.survival_tests import retained_survival
 from pyfme.outcome.fit import Fit, Retained
 from pyfme.outcome.model import CORRECTIONS
 
@@ -27,6 +28,7 @@ def retaining(fit: Fit) -> Fit:
         no_effect=_if_possible(lambda: no_effect_test(fit)),
         no_quadratic=_if_possible(lambda: no_quadratic_test(fit)) if fit.family.additive else None,
         corrections=_if_possible(lambda: {each: other(each) for each in others}),
+        survival=_if_possible(lambda: retained_survival(fit)),
     )
     return replace(fit, retained=retained)
 
