@@ -30,6 +30,8 @@ from pyfme.sampling.design import adder, random_groups
 # The components of a response curve are linked through this many groups of units, and have this
 # many random draws of their priors' errors.
 RESPONSE_GROUPS, _RESPONSE_DRAWS = 199, 100
+# The feedback of the calibration variance multiplies an error by at most the inverse of this.
+_LEAST_DAMPING = 0.25
 
 
 @dataclass(frozen=True)
@@ -71,11 +73,38 @@ class Linearisation:
         rows = np.hstack(influence(self.solution, self.at.information_rows))
         return Sandwich(rows, block_diag(self.gain, self.solution.inverse), self.design.sampling)
 
+    def _plain(self, scores: Array, direct: Array | float = 0) -> Array:
+        shrunk = direct + self.gain @ scores[:, : self.size]
+        effects = self.solution.inverse @ scores[:, self.size :] - self.solution.overlap @ shrunk
+        return np.concatenate([shrunk, effects], axis=1)
+
+    @cached_property
+    def _feedback(self) -> tuple[Array, Array] | None:
+        """The calibration variance grows with the slope, and may move the score in its turn.
+
+        This gives that change of the score, with all its echoes, and the variance's gradient.
+        """
+        slope, design = self.submodel.slope, self.design
+        scores = slope.calibrator.scores(self.parts, design.fixed)
+        if not (
+            found := self.model.family.calibration_feedback(scores, design, slope.coefficients)
+        ):
+            return None
+        pull, gradient = np.hstack(influence(self.solution, found[0][None]))[:, :, None], found[1]
+        echo = gradient @ self._plain(pull)[0, :, 0]
+        return pull / max(1 - echo, _LEAST_DAMPING), gradient[:, None]
+
     def moved(self, scores: Array, direct: Array | float = 0, shift: Array | float = 0) -> Errors:
         """From changes (t, K, m) in the scores, as `influence` parts them; a `direct` error of the
         slope; and a `shift` of the orthogonal effects."""
-        solution, score = self.solution, scores[:, : self.size]
-        shrunk, own = direct + self.gain @ score, solution.inverse @ scores[:, self.size :]
+        solution = self.solution
+        if self._feedback is not None:
+            pull, gradient = self._feedback
+            scores = scores + pull * np.sum(
+                gradient * self._plain(scores, direct), 1, keepdims=True
+            )
+        score, own = scores[:, : self.size], solution.inverse @ scores[:, self.size :]
+        shrunk = direct + self.gain @ score
         debiased = shrunk + solution.reference_gain @ (score - solution.gram @ shrunk)
         effects = own - solution.overlap @ shrunk
         if self.removed is not None:
