@@ -1,7 +1,6 @@
 """What every kind of data must say of its subjects' true curves."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,25 +8,21 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.curves.sparse import Observations
 from pyfme.measurement.methods import Settings
-from pyfme.measurement.scores import Scores
+from pyfme.measurement.scores import Refit, Scores
 from pyfme.measurement.signal import Signal
 from pyfme.measurement.sparse.placing import at_nearest_points
 from pyfme.measurement.splits import Splits, own_split
 from pyfme.messages import refusal
+from pyfme.sampling.design import SamplingDesign
 from pyfme.sampling.mean_zero import HypothesisTest
-
-# From the subjects to leave out, or None, to the eigenfunctions and every subject's scores. The
-# curves stay centred at the mean of the whole sample, and the rank stays as it was chosen.
-Refit = Callable[[Array | None], tuple[Array, Scores]]
 
 
 @dataclass(frozen=True)
 class Measurement(ABC):
     """A fitted model of how true curves become data. It holds arrays and numbers, and no curves.
 
-    Where a method takes `weights`, they and the curves are those of the fit.
+    Where a method takes `weights` or `sampling`, they and the curves are those of the fit.
     """
 
     signal: Signal
@@ -52,7 +47,7 @@ class Measurement(ABC):
         """(n, p) coordinates whose expectation is that of the true curves, if there are any."""
         return self.as_measured(curves, (functions * self.signal.grid.weights).T)
 
-    def splits(self, curves: Curves, weights: Array | None) -> Splits:
+    def splits(self, curves: Curves, sampling: SamplingDesign) -> Splits:
         """The accounts of signal and error for a slope that may leave the components' span."""
         return own_split(self.signal)
 
@@ -60,10 +55,13 @@ class Measurement(ABC):
         """What missing values add to the uncertainty of `scores`, under any split."""
         return np.zeros((1, self.signal.rank, self.signal.rank))
 
+    def residual_sizes(self, curves: Curves, scores: Array) -> Array | None:
+        """(n,) mean squares that these leading scores leave of the curves, if that is cheap."""
+        return None
+
     def placed(self, curves: Curves) -> Curves:
         """New subjects, who may have times of their own, in the form that `scores` takes."""
-        own_times = isinstance(curves.store, Observations)
-        return at_nearest_points(curves, self.signal, self.scores) if own_times else curves
+        return at_nearest_points(curves, self.signal, self.scores)
 
     def slope_scores(self, curves: Curves) -> Scores:
         """The scores that a slope is fitted on, which `refitter` gives too."""
@@ -105,18 +103,16 @@ class Measurement(ABC):
         """The names of the methods below that this kind of data has, for the summary."""
         return ()
 
-    def test_uncorrelated_error(
-        self, curves: Curves, weights: Array | None, clusters: Array | None
-    ) -> HypothesisTest:
+    def test_uncorrelated_error(self, curves: Curves, sampling: SamplingDesign) -> HypothesisTest:
         raise self._no_test()
 
     def test_rank(
-        self, curves: Curves, weights: Array | None, clusters: Array | None, rank: int | None = None
+        self, curves: Curves, sampling: SamplingDesign, rank: int | None = None
     ) -> HypothesisTest:
         raise self._no_test()
 
     def test_banded_error(
-        self, curves: Curves, weights: Array | None, clusters: Array | None, bandwidth: float
+        self, curves: Curves, sampling: SamplingDesign, bandwidth: float
     ) -> HypothesisTest:
         raise _no_replicates()
 

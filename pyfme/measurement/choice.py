@@ -1,18 +1,19 @@
-"""Which measurement model a kind of data gets."""
+"""Which measurement model a kind of data gets. Each model answers all else for itself."""
 
-from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates
+from pyfme.curves.sparse import Observations
 from pyfme.measurement.base import Measurement
 from pyfme.measurement.methods import Settings
 from pyfme.measurement.replicates.measurement import measure_replicates
 from pyfme.measurement.single import measure_single
-from pyfme.measurement.sparse.times import is_sparse, measure_sparse
+from pyfme.measurement.sparse.times import measure_sparse, mostly_missing
+from pyfme.sampling.design import SamplingDesign
 
 
-def measure(curves: Curves, weights: Array | None, settings: Settings) -> Measurement:
+def measure(curves: Curves, sampling: SamplingDesign, settings: Settings) -> Measurement:
     if isinstance(curves.store, Replicates):
-        return measure_replicates(curves, weights, settings)
-    if is_sparse(curves):
-        return measure_sparse(curves, weights, settings)
-    return measure_single(curves, weights, settings)
+        return measure_replicates(curves, sampling, settings)
+    if isinstance(curves.store, Observations) or mostly_missing(curves.store):
+        return measure_sparse(curves, sampling, settings)
+    return measure_single(curves, sampling, settings)

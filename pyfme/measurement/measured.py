@@ -1,5 +1,6 @@
 """One curve covariate as it was fitted: its measurement model, and the data behind that."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -50,7 +51,7 @@ class Measured:
             return IN_SPAN
         if slope_prior == "smooth" and self.settings.rank is not None:
             return own_split(self.signal)
-        splits = self.measurement.splits(self.fitted_curves(), self.weights)
+        splits = self.measurement.splits(*self._data())
         return splits.with_finite_rank(self.measurement.finite_rank * (slope_prior == "auto"))
 
     def fitted_curves(self) -> Curves:
@@ -77,9 +78,11 @@ class Measured:
     def test(self, name: str, *arguments: Any) -> HypothesisTest:
         """One of the measurement's tests, on the curves of the fit."""
         run = getattr(self.measurement, name)
-        curves, sampling = self.fitted_curves(), self.sampling
-        clusters = sampling.clusters if sampling is not None and sampling.clustered else None
-        return run(curves, self.weights, clusters, *arguments)
+        return run(*self._data(), *arguments)
+
+    def _data(self) -> tuple[Curves, SamplingDesign]:
+        curves = self.fitted_curves()
+        return curves, SamplingDesign.of(len(curves)) if self.sampling is None else self.sampling
 
     def selection(self) -> pd.DataFrame | None:
         """The ranks, error bands and spline counts that the likelihood tried."""
@@ -110,9 +113,9 @@ def measure_curves(
     curves: Curves, sampling: SamplingDesign, settings: Settings
 ) -> tuple[Measured, Scores]:
     """With the subjects' scores, so that no one need read the curves again for them."""
-    measurement = measure(curves, sampling.unequal_weights, settings)
+    measurement = measure(curves, sampling, settings)
     scores = measurement.scores(curves)
-    found = (*measurement.signal.diagnostics, *outlying_curves(curves, measurement.signal, scores))
+    found = (*measurement.signal.diagnostics, *_outlying(measurement, curves, scores, sampling))
     template = curves.with_values(np.empty((0, curves.shape[1])), None)
     fingerprint = _fingerprint(curves)
     sampling = replace(sampling, keys=scores.values[:, 0] ** 2)
@@ -120,6 +123,15 @@ def measure_curves(
         Measured(measurement, settings, template, curves, fingerprint, sampling, found),
         scores,
     )
+
+
+def _outlying(
+    measurement: Measurement, curves: Curves, scores: Scores, sampling: SamplingDesign
+) -> Iterator[Diagnostic]:
+    signal = measurement.signal
+    major = scores.values[:, : signal.n_major]
+    sizes = measurement.residual_sizes(curves, major)
+    return outlying_curves(signal, major, sizes, np.flatnonzero(sampling.weights), curves.labels)
 
 
 def _fingerprint(curves: Curves) -> Array:

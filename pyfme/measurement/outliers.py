@@ -5,17 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.curves.checks import COPY_LIMIT
-from pyfme.curves.container import Curves
 from pyfme.measurement.constants import (
     DOMINANT_SHARE,
     FAR,
     FEWEST_FOR_OUTLIERS,
     GLARING,
-    MAJOR_SHARE,
+    NOTABLE_RESIDUAL,
     WEIGHTY_SHARE,
 )
-from pyfme.measurement.scores import Scores
 from pyfme.measurement.signal import Signal
 from pyfme.messages import Diagnostic, Listing, warning
 
@@ -45,23 +42,22 @@ def named(rows: Array, labels: Array | None) -> tuple[str, dict[str, Listing]]:
     return "{subjects}", fields | {"subjects": Listing(labels[rows].tolist())}
 
 
-def outlying_curves(curves: Curves, signal: Signal, scores: Scores) -> Iterator[Diagnostic]:
-    major = np.sum(signal.eigenvalues > MAJOR_SHARE * signal.eigenvalues[0])
-    leading = scores.values[:, :major]
-    squares = (leading - np.median(leading, axis=0)) ** 2
-    if isinstance(curves.store, np.ndarray) and curves.store.size <= COPY_LIMIT:
-        # A spike or a noisy recording shows only in what the major components leave.
-        left = curves.store - signal.mean - leading @ signal.eigenfunctions[:major]
-        sizes = np.nanmean(np.square(left, out=left), axis=1)
-        if sizes.mean() * signal.grid.length > 0.01 * signal.eigenvalues.sum():
-            squares = np.column_stack([squares, sizes])
-    rows, matter = standing_out(squares)
+def outlying_curves(
+    signal: Signal, scores: Array, residual_sizes: Array | None, rows: Array, labels: Array | None
+) -> Iterator[Diagnostic]:
+    """Among the `rows` that have weight, by the major `scores` and by what those leave."""
+    squares = (scores[rows] - np.median(scores[rows], axis=0)) ** 2
+    # A spike or a noisy recording shows only in what the major components leave.
+    least = NOTABLE_RESIDUAL * signal.eigenvalues.sum() / signal.grid.length
+    if residual_sizes is not None and residual_sizes[rows].mean() > least:
+        squares = np.column_stack([squares, residual_sizes[rows]])
+    far, matter = standing_out(squares)
     if matter:
-        who, fields = named(rows, curves.labels)
+        who, fields = named(rows[far], labels)
         template = (
             f"Curve {who} lies so far from the others that it changes their estimated covariance. "
             "Check it for a mistake or other units, and compare the fit without it."
-            if len(rows) == 1
+            if len(far) == 1
             else f"Curves {who} lie so far from the others that they change the estimated "
             "covariance. Check them for mistakes or other units, and compare the fit without them."
         )

@@ -1,5 +1,6 @@
-"""Predicted scores of the true curves, with their uncertainty."""
+"""Predicted scores of the signal, with their uncertainty."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -19,7 +20,7 @@ class Scores:
     """What is known of each subject's true curve, in the coordinates of some functions.
 
     `values`, (n, p), are the expected coordinates. The first r are the signal's components, whose
-    variances are `eigenvalues`. What stays unknown of those has the covariance `uncertainty`:
+    variances are `eigenvalues`. Their calibration error has the covariance `uncertainty`:
     (1, r, r) if all subjects share it; (n, r, r); or (k, r, r), with each subject's in `kinds`.
     """
 
@@ -37,6 +38,11 @@ class Scores:
     def by_subject(self, entries: Array) -> Array:
         """From one entry for each matrix in `uncertainty`, to what broadcasts over subjects."""
         return entries if self.kinds is None else entries[self.kinds]
+
+
+# From the subjects to leave out, or None, to the eigenfunctions and every subject's scores. The
+# curves stay centred at the mean of the whole sample, and the rank stays as it was chosen.
+Refit = Callable[[Array | None], tuple[Array, Scores]]
 
 
 def calibrated_scores(

@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
+from pyfme.measurement.constants import MAJOR_SHARE
 from pyfme.messages import Diagnostic
 
 
@@ -91,6 +92,10 @@ class Signal:
     @property
     def rank(self) -> int:
         return len(self.eigenvalues)
+
+    @property
+    def n_major(self) -> int:
+        return int(np.sum(self.eigenvalues > MAJOR_SHARE * self.eigenvalues[0]))
 
     @property
     def error_share(self) -> float:

@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array, one_thread, require_memory
-from pyfme.curves.blocks import stack_blocks
+from pyfme.curves.blocks import map_blocks, stack_blocks
+from pyfme.curves.checks import COPY_LIMIT
 from pyfme.curves.container import Curves
-from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.base import Measurement
 from pyfme.measurement.common.error_covariance import error_covariance
 from pyfme.measurement.common.sample import Sample, survey
-from pyfme.measurement.constants import MAJOR_SHARE
 from pyfme.measurement.finite_rank import likeliest_end
 from pyfme.measurement.likelihood.search import further_component_shows
 from pyfme.measurement.likelihood.significance import rank_test, uncorrelated_error_test
-from pyfme.measurement.methods import Settings, require_curves, separate
-from pyfme.measurement.refit import refitter
-from pyfme.measurement.scores import Scores, calibrated_scores, slope_scores
+from pyfme.measurement.methods import Settings, refitter, require_curves, separate
+from pyfme.measurement.scores import Refit, Scores, calibrated_scores, slope_scores
 from pyfme.measurement.signal import Separation
 from pyfme.measurement.splits import Splits
 from pyfme.measurement.trailing import trailing_splits
 from pyfme.messages import refusal
+from pyfme.sampling.design import SamplingDesign
 from pyfme.sampling.mean_zero import HypothesisTest
 
 
@@ -34,17 +34,28 @@ class SingleSample(Measurement):
     def slope_scores(self, curves: Curves) -> Scores:
         return slope_scores(curves.values, self.signal)
 
-    def sample(
-        self, curves: Curves, weights: Array | None = None, clusters: Array | None = None
-    ) -> Sample:
-        return Sample.of_fit(curves.values, self.signal, weights, clusters)
+    def sample(self, curves: Curves, weights: Array | None = None) -> Sample:
+        return Sample.of_fit(curves.values, self.signal, weights)
+
+    def _sampled(self, curves: Curves, sampling: SamplingDesign) -> Sample:
+        return replace(self.sample(curves, sampling.unequal_weights), sampling=sampling)
+
+    def residual_sizes(self, curves: Curves, scores: Array) -> Array | None:
+        if np.prod(curves.shape, dtype=float) > COPY_LIMIT:
+            return None
+        mean, functions = self.signal.mean, self.signal.eigenfunctions[: scores.shape[1]]
+
+        def sizes(block: Array, own: Array) -> Array:
+            return np.nanmean((block - mean - own @ functions) ** 2, axis=1)
+
+        return np.concatenate(list(map_blocks(sizes, curves.values, beside=[scores])))
 
     def as_measured(self, curves: Curves, summary: Array) -> Array:
         centre = replace(self.sample(curves).centre, has_gaps=True)
         return stack_blocks(lambda block: centre(block) @ summary, curves.values)
 
-    def splits(self, curves: Curves, weights: Array | None) -> Splits:
-        return trailing_splits(self.sample(curves, weights), self.signal)
+    def splits(self, curves: Curves, sampling: SamplingDesign) -> Splits:
+        return trailing_splits(self._sampled(curves, sampling), self.signal)
 
     def gap_uncertainty(self, scores: Scores) -> Array:
         return scores.uncertainty - self.signal.calibration.uncertainty
@@ -63,8 +74,7 @@ class SingleSample(Measurement):
     def finite_rank(self) -> float:
         signal = self.signal
         # A first component often dwarfs the rest, so a cliff after it ends nothing that goes on.
-        major = np.sum(signal.eigenvalues > MAJOR_SHARE * signal.eigenvalues[0])
-        ends = np.arange(min(2, signal.rank), major + 1)
+        ends = np.arange(min(2, signal.rank), signal.n_major + 1)
         n, uncertainty = signal.n_curves, signal.calibration.uncertainty.diagonal()
         more_seen = signal.tried is not None and further_component_shows(signal.tried, n)
         return likeliest_end(signal.eigenvalues, uncertainty, n, ends, more_seen)[1]
@@ -75,16 +85,14 @@ class SingleSample(Measurement):
     def tests(self) -> tuple[str, ...]:
         return () if self.signal.method == "principal" else ("test_uncorrelated_error", "test_rank")
 
-    def test_uncorrelated_error(
-        self, curves: Curves, weights: Array | None, clusters: Array | None
-    ) -> HypothesisTest:
+    def test_uncorrelated_error(self, curves: Curves, sampling: SamplingDesign) -> HypothesisTest:
         with one_thread():
-            return uncorrelated_error_test(self._tested(), self.sample(curves, weights, clusters))
+            return uncorrelated_error_test(self._tested(), self._sampled(curves, sampling))
 
     def test_rank(
-        self, curves: Curves, weights: Array | None, clusters: Array | None, rank: int | None = None
+        self, curves: Curves, sampling: SamplingDesign, rank: int | None = None
     ) -> HypothesisTest:
-        sample = self.sample(curves, weights, clusters)
+        sample = self._sampled(curves, sampling)
         with one_thread():
             return rank_test(self._tested(), sample, rank or self.signal.rank)
 
@@ -97,8 +105,9 @@ class SingleSample(Measurement):
         return self.signal
 
 
-def measure_single(curves: Curves, weights: Array | None, settings: Settings) -> SingleSample:
+def measure_single(curves: Curves, sampling: SamplingDesign, settings: Settings) -> SingleSample:
     require_curves(*curves.shape, settings.rank)
     # Scores, bin averages and their temporaries, for every subject.
     require_memory(200.0 * len(curves), "A fit on this many curves", "Fit on a part of them.")
-    return SingleSample(separate(*survey(curves.values, curves.axis, weights), settings))
+    sample, n_missing = survey(curves.values, curves.axis, sampling.unequal_weights)
+    return SingleSample(separate(sample, n_missing, settings))

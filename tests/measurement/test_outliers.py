@@ -50,3 +50,9 @@ def test_a_negligible_error_gets_no_notes(scale, notes):
     W = data.scores * [1, 1, scale, scale, scale] @ data.eigenfunctions
     W += np.random.default_rng(0).normal(0, 0.5 * scale, W.shape)
     assert set(said(W, rank=2, bandwidth=0)) == notes
+
+
+def test_a_subject_without_weight_is_not_named():
+    W = np.array(simulate(n=60, n_points=20, error="iid").W)
+    W[3] *= 30
+    assert "outlying_curve" not in said(W, 1.0 * (np.arange(60) != 3))

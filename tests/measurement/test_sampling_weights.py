@@ -1,5 +1,7 @@
 """Sampling weights in the separation: against NumPy, dropped rows and a known population."""
 
+from dataclasses import replace
+
 import dask.array
 import numpy as np
 import pytest
@@ -8,8 +10,8 @@ from pyfme.curves.grid import Grid
 from pyfme.measurement.common.sample import Sample, survey
 from pyfme.measurement.completion.covariance import sample_covariance
 from pyfme.measurement.likelihood.significance import rank_test, uncorrelated_error_test
-from pyfme.measurement.methods import Settings, separate
-from pyfme.measurement.refit import refitter
+from pyfme.measurement.methods import Settings, refitter, separate
+from pyfme.sampling.design import SamplingDesign
 
 
 def curves(n, size=40, seed=0, gaps=False):
@@ -85,7 +87,9 @@ def test_copies_in_a_cluster_add_no_evidence():
     values = curves(60)[0]
     separation, copies = fit(values), np.repeat(np.arange(60), 5)
     once = uncorrelated_error_test(separation, Sample.of_fit(values, separation))
-    clustered = Sample.of_fit(values[copies], separation, clusters=copies)
+    clustered = replace(
+        Sample.of_fit(values[copies], separation), sampling=SamplingDesign.of(300, clusters=copies)
+    )
     assert uncorrelated_error_test(separation, clustered).p_value == pytest.approx(once.p_value)
     assert rank_test(separation, clustered, 2).p_value > 0.01
 

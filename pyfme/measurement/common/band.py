@@ -40,11 +40,11 @@ class Outside:
 
     def __init__(self, grid: Grid, bandwidth: float) -> None:
         unit, reach = grid.unit, bandwidth + TOLERANCE
-        turn = 1.0 if grid.periodic else np.inf
+        period = 1.0 if grid.periodic else np.inf
         self.left_end = np.searchsorted(unit, unit - reach, "left")
         self.right_start = np.searchsorted(unit, unit + reach, "right")
-        wrapped_start = np.searchsorted(unit, unit + reach - turn, "right")
-        wrapped_end = np.searchsorted(unit, unit - reach + turn, "left")
+        wrapped_start = np.searchsorted(unit, unit + reach - period, "right")
+        wrapped_end = np.searchsorted(unit, unit - reach + period, "left")
         self.left_start = np.minimum(wrapped_start, self.left_end)
         self.right_end = np.maximum(wrapped_end, self.right_start)
 

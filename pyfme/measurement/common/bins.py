@@ -76,9 +76,9 @@ class Bins:
 
     def _periodic_splines(self, size: int) -> Array:
         unit = self.grid.unit
-        turn = np.quantile(np.append(unit, unit[0] + 1), np.arange(size) / size)
+        cycle = np.quantile(np.append(unit, unit[0] + 1), np.arange(size) / size)
         place = np.arange(-_DEGREE, size + _DEGREE + 1)
-        knots = turn[place % size] + place // size
+        knots = cycle[place % size] + place // size
         return BSpline(knots, np.eye(size)[np.arange(size + _DEGREE) % size], _DEGREE)(unit)
 
     def _interpolants(self) -> Array:

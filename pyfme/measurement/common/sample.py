@@ -13,13 +13,14 @@ from pyfme.curves.grid import Grid
 from pyfme.measurement.common.gaps import bridge_gaps, fill_gaps, refuse_empty_curves
 from pyfme.measurement.signal import BinnedModel, Separation
 from pyfme.messages import refusal
+from pyfme.sampling.design import SamplingDesign
 
 
 @dataclass(frozen=True)
 class Sample:
     """Curves, which may be larger than memory, with the means to centre and complete a block.
 
-    `weights` are as `effective_weights` gives them. `clusters` has an integer code for each row.
+    `weights` are as `effective_weights` gives them. Tests and subsamples need the `sampling`.
     """
 
     values: Any
@@ -28,7 +29,7 @@ class Sample:
     has_gaps: bool
     model: BinnedModel | None = None
     weights: Array | None = None
-    clusters: Array | None = None
+    sampling: SamplingDesign | None = None
 
     @classmethod
     def of_fit(
@@ -36,12 +37,9 @@ class Sample:
         values: Any,
         separation: Separation,
         weights: Array | None = None,
-        clusters: Array | None = None,
     ) -> "Sample":
         has_gaps, weights = separation.n_missing > 0, effective_weights(weights)
-        return cls(
-            values, separation.grid, separation.mean, has_gaps, separation.binned, weights, clusters
-        )
+        return cls(values, separation.grid, separation.mean, has_gaps, separation.binned, weights)
 
     def __len__(self) -> int:
         return self.values.shape[0]
@@ -51,18 +49,22 @@ class Sample:
         """How many curves of equal weight these are worth."""
         return len(self) if self.weights is None else float(self.weights.sum())
 
+    @property
+    def design(self) -> SamplingDesign:
+        return (
+            SamplingDesign.of(len(self), self.weights) if self.sampling is None else self.sampling
+        )
+
     def spread_rows(self, n_numbers: int, at_least: int) -> slice | Array:
-        """Evenly spaced rows with weight that hold about `n_numbers` values, or all if few."""
-        rows = None if self.weights is None else np.flatnonzero(self.weights)
+        """Rows with weight that hold about `n_numbers` values, or all if they are few."""
         wanted = max(at_least, n_numbers // len(self.grid))
-        step = -(-len(self if rows is None else rows) // wanted)
-        # An odd step, since rows often alternate between two kinds of subject.
-        spread = slice(None, None, step | 1)
-        return spread if rows is None else rows[spread]
+        rows = systematic_sample(self.design, np.flatnonzero(self.design.weights), wanted)
+        return slice(None) if len(rows) == len(self) else rows
 
     def take(self, rows: slice | Array) -> "Sample":
-        weights, clusters = (None if x is None else x[rows] for x in (self.weights, self.clusters))
-        return replace(self, values=self.values[rows], weights=weights, clusters=clusters)
+        weights = None if self.weights is None else self.weights[rows]
+        sampling = None if self.sampling is None else self.sampling.take(rows)
+        return replace(self, values=self.values[rows], weights=weights, sampling=sampling)
 
     def sum(
         self, function: Callable[[Array, Array | None], tuple[Array, ...]], size: int = BLOCK_SIZE
@@ -73,6 +75,20 @@ class Sample:
     @property
     def centre(self) -> "Centring":
         return Centring(self.grid, self.mean, self.has_gaps, self.model)
+
+
+def systematic_sample(sampling: SamplingDesign, rows: Array, most: int) -> Array:
+    """At most so many `rows`, evenly spaced by their keys, so that their order does not matter."""
+    step = max(-(-len(rows) // most), 1)
+    if step > 1 and sampling.keys is not None:
+        rows = rows[np.argsort(sampling.keys[rows], kind="stable")]
+    return np.sort(rows[step // 2 :: step])
+
+
+def counted_weights(weights: Array | None, n: int) -> Array:
+    """`effective_weights`, with ones in place of None."""
+    scaled = effective_weights(weights)
+    return np.ones(n) if scaled is None else scaled
 
 
 def effective_weights(weights: Array | None) -> Array | None:

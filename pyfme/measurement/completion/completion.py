@@ -10,11 +10,8 @@ from pyfme.curves.grid import Grid
 from pyfme.measurement.common.band import Outside, rank_limit, too_few_points
 from pyfme.measurement.completion.covariance import Covariance
 from pyfme.measurement.completion.descent import LargeProblem, minimise
+from pyfme.measurement.constants import ESCAPE_SHARE
 from pyfme.messages import Diagnostic, warning
-
-# Sampling noise alone can take a small error variance below zero, but not by this share of the
-# whole variance at that point.
-_ESCAPE_SHARE = 0.1
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,7 +89,7 @@ class Completer:
             np.maximum(rest, 0),
             float(found.misfit[0]) * self.unit**2,
             converged=bool(found.converged[0]),
-            escaped=bool(np.any(rest < -_ESCAPE_SHARE * self.variance - 1e-3 * self.unit)),
+            escaped=bool(np.any(rest < -ESCAPE_SHARE * self.variance - 1e-3 * self.unit)),
         )
 
     def diagnostics(self, completion: Completion) -> tuple[Diagnostic, ...]:

@@ -9,14 +9,11 @@ from pyfme.measurement.common.bins import Bins
 from pyfme.measurement.completion.completion import Completer
 from pyfme.measurement.completion.descent import SmallProblems, minimise
 from pyfme.measurement.completion.rank_rules import EssentialRank, RankRule
+from pyfme.measurement.constants import ESSENTIAL_SHARE, NOISE_MARGIN
 from pyfme.measurement.signal import RankEvidence, eigen_coordinates
 from pyfme.messages import Diagnostic, warning
 
 _HIGHEST_RANK = 10
-# At the true rank the misfit scatters about the sampling noise, so the cut-off lies above that.
-_NOISE_MARGIN = 2.0
-# No rank fits eigenvalues that trail off; the essential rule may leave this share of the squares.
-_ESSENTIAL_SHARE = 1e-3
 
 
 def draw_subgrids(
@@ -52,8 +49,8 @@ class Scree:
         left = np.sum(self.components[:, :, rank:] ** 2, axis=2)
         noise = np.einsum("bi,bik,bk->b", left, self.problems.masks, left) / n
         # Curves without error have no such noise, and leave only rounding.
-        least = (_ESSENTIAL_SHARE if essential else 1e-14) * self.problems.norms
-        return np.maximum(_NOISE_MARGIN * noise, least) * self.unit**2
+        least = (ESSENTIAL_SHARE if essential else 1e-14) * self.problems.norms
+        return np.maximum(NOISE_MARGIN * noise, least) * self.unit**2
 
 
 def apply_rule(

@@ -1,19 +1,18 @@
 """What a separation by likelihood has to say. Only what calls for action is a warning."""
 
-from pyfme.measurement.likelihood.search import WIDEST_BAND, Selection
+from pyfme.measurement.constants import (
+    NOTABLE_MISFIT,
+    NOTABLE_SHORTFALL,
+    WEAK_STRENGTH,
+    WIDEST_BAND,
+)
+from pyfme.measurement.likelihood.search import Selection
 from pyfme.messages import Diagnostic, note, warning
-
-# Heavy tails alone raise the misfit to about 1.2.
-_NOTABLE_MISFIT = 1.35
-# Error alone gives a strength of about 1.
-_WEAK_STRENGTH = 1.5
-# A fit within this deviance of its best is within two standard errors of it, in any direction.
-_NOTABLE_SHORTFALL = 4.0
 
 
 def diagnose(selection: Selection, misfit: float, seldom_together: bool) -> tuple[Diagnostic, ...]:
     (rank, bandwidth, _), fit, found = selection.choice, selection.fit, []
-    if misfit > _NOTABLE_MISFIT:
+    if misfit > NOTABLE_MISFIT:
         template = (
             "The curves are not well described as rank {rank} plus banded error: their covariance "
             "departs from it {misfit:.1f} times as much as chance would make it. Part of what is "
@@ -33,13 +32,13 @@ def diagnose(selection: Selection, misfit: float, seldom_together: bool) -> tupl
             "components of the signal may have been taken for error."
         )
         found.append(note("rank_at_limit", template, rank=rank))
-    if (strength := fit.strengths[rank - 1]) < _WEAK_STRENGTH:
+    if (strength := fit.strengths[rank - 1]) < WEAK_STRENGTH:
         template = (
             "Component {rank} of the signal is no larger than the error's own variation, so it is "
             "poorly determined."
         )
         found.append(note("weak_component", template, rank=rank, strength=strength))
-    if not fit.converged and not fit.shortfall < _NOTABLE_SHORTFALL:
+    if not fit.converged and not fit.shortfall < NOTABLE_SHORTFALL:
         template = (
             "The likelihood did not converge, so signal and error may be poorly separated. "
             "Try a lower rank or a narrower error band."

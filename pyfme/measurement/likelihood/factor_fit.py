@@ -133,12 +133,12 @@ def fit_factors(
     def is_hopeless(fall: float) -> bool:
         return point.deviance - fall > to_beat and damping < 0.05
 
-    for turn in range(steps or (_MAX_STEPS if tolerance is None else _MAX_LOOSE_STEPS)):
+    for iteration in range(steps or (_MAX_STEPS if tolerance is None else _MAX_LOOSE_STEPS)):
         gradient = point.gradient(covariance)
         if information is not None and steps is None:
             promised = n * information.step(gradient)[1]
-            converged = turn > 0 and is_close(2 * promised)
-            if converged or is_hopeless((4 if turn else 2) * promised):
+            converged = iteration > 0 and is_close(2 * promised)
+            if converged or is_hopeless((4 if iteration else 2) * promised):
                 break
         information = point.information(entries, damping)
         step, promised = information.step(gradient)

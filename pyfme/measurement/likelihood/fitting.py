@@ -9,7 +9,7 @@ from pyfme.measurement.common.band import largest_rank, too_few_points
 from pyfme.measurement.common.bins import Bins
 from pyfme.measurement.common.moments import Moments, measure_moments, seldom_seen_together
 from pyfme.measurement.common.sample import Sample
-from pyfme.measurement.constants import NEGLIGIBLE_ERROR
+from pyfme.measurement.constants import BIN_COUNTS, FLOOR_SHARE, NEGLIGIBLE_ERROR
 from pyfme.measurement.likelihood.diagnostics import diagnose
 from pyfme.measurement.likelihood.factor_fit import FactorFit, FactorModel, fit_factors
 from pyfme.measurement.likelihood.loadings import Loadings, extend_loadings, trust_in_detail
@@ -17,7 +17,6 @@ from pyfme.measurement.likelihood.residuals import measure_residuals
 from pyfme.measurement.likelihood.search import Selection, select_model
 from pyfme.measurement.signal import BinnedModel, Calibration, Separation, eigen_coordinates
 
-_FLOOR_SHARE = 0.01
 # With missing values, filling and fitting alternate; the model is chosen anew in these rounds.
 _ROUNDS = 8
 _SELECTING_ROUNDS = (0, 2, 5)
@@ -33,11 +32,11 @@ def separate_by_likelihood(
     state = None
     size = len(sample) * len(sample.grid)
     quick = size > _LARGE and n_missing < _FEW_GAPS * size
-    for turn in range((_QUICK_ROUNDS if quick else _ROUNDS) if sample.has_gaps else 1):
+    for iteration in range((_QUICK_ROUNDS if quick else _ROUNDS) if sample.has_gaps else 1):
         moments = measure_moments(sample, bins)
         sample = replace(sample, mean=sample.mean + moments.offset)
         with one_thread():
-            if state is None or turn in _SELECTING_ROUNDS:
+            if state is None or iteration in _SELECTING_ROUNDS:
                 floor = variance_floor(moments.binned_covariance)
                 covariance = moments.binned_covariance + floor * np.eye(bins.count)
                 selection = select_model(covariance, sample.n, bins, rank, bandwidth)
@@ -84,7 +83,7 @@ def separate_by_likelihood(
 def choose_bins(sample: Sample, rank: int, bandwidth: float) -> Bins:
     """As many bins as the sample can support: finer ones tell error from signal better."""
     n, size = sample.n, len(sample.grid)
-    count = 16 if n < 40 else 20 if n < 70 else 28 if n < 150 else 32 if n < 2000 else 40
+    count = next(count for fewest, count in BIN_COUNTS if n >= fewest)
     if size <= 1.25 * count:
         count = size
     while (limit := largest_rank(Bins(sample.grid, count).band(bandwidth))) < rank:
@@ -103,7 +102,7 @@ def variance_floor(covariance: Array) -> float:
     values = np.linalg.eigvalsh(covariance)[::-1]
     present = int(np.sum(values > 1e-12 * values[0]))
     leading = min(8, len(values) // 3, present - 1)
-    return float(max(_FLOOR_SHARE * values[leading:].mean(), 1e-10 * values.mean()))
+    return float(max(FLOOR_SHARE * values[leading:].mean(), 1e-10 * values.mean()))
 
 
 @dataclass(frozen=True)

@@ -10,17 +10,16 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.measurement.common.band import largest_rank
 from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.constants import (
+    BASIS_SIZES,
+    HIGHEST_RANK,
+    PARAMETER_COST,
+    RANK_COST,
+    WIDEST_BAND,
+)
 from pyfme.measurement.likelihood.factor_fit import FactorFit, FactorModel, fit_factors
 from pyfme.measurement.likelihood.information import Information
 
-WIDEST_BAND = 0.25
-_HIGHEST_RANK = 12
-# A band or a basis that is too large costs a little precision, while one too small biases the
-# slope and passes for a further component. So BIC's log n is charged for components only.
-_PARAMETER_COST = 3.0
-_RANK_COST = 3
-# Fewer than 8 would often win, yet miss even one sine wave by more than a band allows.
-_BASIS_SIZES = (8, 10, 12, 15, 19, 24)
 # Steps in rank, band and basis, likeliest first. A wide band can hide two components at once.
 _MOVES = [(0, -1, 0), (0, 0, -1), (0, 0, 1), (0, 0, -2), (0, 1, 0), (1, 0, 0), (-1, 0, 0)]
 _MOVES += [(-1, 1, 0), (1, -1, 0), (1, -1, 1)]
@@ -56,7 +55,7 @@ def select_model(
 def further_component_shows(tried: Array, n: float) -> bool:
     """Whether a model of higher rank would have won but for the surcharge on components."""
     ranks, bic = tried[:, 0], tried[:, 3]
-    plain = bic - _RANK_COST * np.log(n) * ranks
+    plain = bic - RANK_COST * np.log(n) * ranks
     return bool(ranks[plain.argmin()] > ranks[bic.argmin()])
 
 
@@ -71,7 +70,7 @@ class _Search:
         self.bands = {width: bins.band(width) for width in widths}
         self.room = {width: largest_rank(band) for width, band in self.bands.items()}
         self.widths = [width for width in widths if self.room[width] >= (rank or 1)]
-        self.sizes = [size for size in _BASIS_SIZES if size <= 0.8 * bins.count] + [bins.count]
+        self.sizes = [size for size in BASIS_SIZES if size <= 0.8 * bins.count] + [bins.count]
         self.bases: dict[int, Array] = {}
         self.models: dict[Choice, FactorModel] = {}
         self.fits: dict[Choice, tuple[float, FactorFit]] = {}
@@ -103,7 +102,7 @@ class _Search:
         )
 
     def _highest_rank(self, bandwidth: float) -> int:
-        return self.rank or max(1, min(self.room[bandwidth], _HIGHEST_RANK, int(self.n // 3)))
+        return self.rank or max(1, min(self.room[bandwidth], HIGHEST_RANK, int(self.n // 3)))
 
     def _model(self, choice: Choice) -> FactorModel:
         if choice not in self.models:
@@ -121,8 +120,8 @@ class _Search:
         return self.saturated + (freedom + 4 * np.sqrt(2 * freedom)) * (1 + size / self.n)
 
     def _penalty(self, choice: Choice) -> float:
-        cost = min(np.log(self.n), _PARAMETER_COST) * self._model(choice).n_parameters
-        return cost + _RANK_COST * np.log(self.n) * choice.rank
+        cost = min(np.log(self.n), PARAMETER_COST) * self._model(choice).n_parameters
+        return cost + RANK_COST * np.log(self.n) * choice.rank
 
     def _first_guess(self, bandwidth: float) -> tuple[Choice, FactorFit]:
         """Start from a generous band: a narrow one passes off local error as many components."""

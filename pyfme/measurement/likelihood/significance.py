@@ -28,13 +28,6 @@ def _centred_rows(sample: Sample) -> tuple[Sample, Array, Array]:
     return part, weights, weigh(centred, weights)
 
 
-def _test(hypothesis: str, terms: list[Array], clusters: Array | None) -> HypothesisTest:
-    if clusters is not None:
-        codes = np.unique(clusters, return_inverse=True)[1]
-        terms = [np.bincount(codes, term) for term in terms]
-    return mean_zero_test(hypothesis, np.column_stack(terms))
-
-
 def uncorrelated_error_test(separation: Separation, sample: Sample) -> HypothesisTest:
     """Fit the signal as if the error were uncorrelated; then compare neighbouring residuals.
 
@@ -79,7 +72,7 @@ def uncorrelated_error_test(separation: Separation, sample: Sample) -> Hypothesi
             here, there = residual[:, part], residual[:, part + lag]
             excess = here * there - expected[part] * (here**2 + there**2) / 2
             terms.append(np.sum(excess, axis=1, where=seen[:, part] & seen[:, part + lag]) / lag)
-    return _test(hypothesis, terms, tested.clusters)
+    return mean_zero_test(hypothesis, np.column_stack(terms), tested.design)
 
 
 def rank_test(separation: Separation, sample: Sample, rank: int) -> HypothesisTest:
@@ -98,7 +91,7 @@ def rank_test(separation: Separation, sample: Sample, rank: int) -> HypothesisTe
     covariance += floor * np.eye(size)
     values, vectors = np.linalg.eigh(covariance)
     start = np.diag(vectors**2 @ np.minimum(values, values[-rank - 1]))
-    effective = n**2 / (weights @ weights)
+    effective = tested.design.effective_size
     fit = fit_factors(covariance, effective, FactorModel(rank, band, np.eye(size)), start)
 
     # In coordinates where the fitted covariance is the identity, off the fitted signal.
@@ -121,7 +114,7 @@ def rank_test(separation: Separation, sample: Sample, rank: int) -> HypothesisTe
         np.sum(residual @ target * residual, axis=1) - weights * np.vdot(target, expected)
         for target in targets.T.reshape(-1, size - rank, size - rank)
     ]
-    return _test(f"The rank is at most {rank}", terms, tested.clusters)
+    return mean_zero_test(f"The rank is at most {rank}", np.column_stack(terms), tested.design)
 
 
 def _symmetric(first: Array, second: Array) -> Array:

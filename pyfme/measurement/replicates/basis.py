@@ -105,8 +105,8 @@ def _waves(grid: Grid) -> Array:
         return np.eye(size)
     angles = np.pi * (np.arange(size)[:, None] + 0.5) / size
     if grid.periodic:
-        turns = 2 * angles * np.arange(_PROBES // 2)
-        waves = np.hstack([np.cos(turns), np.sin(turns[:, 1:])])
+        phases = 2 * angles * np.arange(_PROBES // 2)
+        waves = np.hstack([np.cos(phases), np.sin(phases[:, 1:])])
     else:
         waves = np.cos(angles * np.arange(_PROBES))
     return waves / np.linalg.norm(waves, axis=0)

@@ -1,4 +1,9 @@
-"""What the differences between a subject's replicates show of the error."""
+"""What the differences between a subject's replicates show of the error.
+
+A replicate's deviation from its subject's mean holds no signal. So the products of two points'
+deviations, summed within a subject, have the mean (J − 1) Ψ(s, t). The tests ask whether these
+products have mean zero for all points further apart than some distance.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -10,7 +15,10 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates, by_subject, subject_means
 from pyfme.measurement.common.bins import Bins
+from pyfme.measurement.common.sample import systematic_sample
+from pyfme.measurement.constants import CROSS_COMPONENTS, NOTABLE_CORRELATION, WARNING_LEVEL
 from pyfme.messages import Diagnostic, refusal, warning
+from pyfme.sampling.design import SamplingDesign
 from pyfme.sampling.mean_zero import HypothesisTest, mean_zero_test
 
 # The tests see this many bins of at most this many subjects, which finds any fault that matters.
@@ -19,15 +27,9 @@ _SUBJECTS = 2000
 # Covariances are pooled by these distances, and by the third of the domain in which they lie.
 _DISTANCES = np.arange(41) / 40
 _SEGMENTS = 3
-# A finding that is acted on without being asked for must be this significant.
-LEVEL = 0.001
 _USUAL_LEVEL = 0.05
 # Fewer independent units could never reach the usual level.
 _FEWEST_UNITS = 6
-# Two errors are compared in this many leading components of each.
-_COMPONENTS = 4
-# A weaker correlation between two errors moves a slope by little.
-_NOTABLE_CORRELATION = 0.2
 
 
 def _deviations(replicates: Replicates) -> Iterator[tuple[slice, Array, Array, Array]]:
@@ -61,30 +63,23 @@ def within_covariance(replicates: Replicates, weights: Array) -> Array:
 class _Errors:
     """The deviations of some subjects' replicates, as bin averages of variance 1 or less."""
 
-    subjects: Array
+    sampling: SamplingDesign
     counts: Array
     values: Array
     bins: Bins
 
     @classmethod
-    def of(cls, curves: Curves, eligible: Array, weights: Array | None) -> "_Errors":
-        subjects = np.flatnonzero(eligible if weights is None else eligible & (weights > 0))
-        subjects = subjects[:: -(-len(subjects) // _SUBJECTS) | 1]
+    def of(cls, curves: Curves, eligible: Array, sampling: SamplingDesign) -> "_Errors":
+        rows = np.flatnonzero(eligible & (sampling.weights > 0))
+        subjects = systematic_sample(sampling, rows, _SUBJECTS)
         taken, bins = curves.store[subjects], Bins(curves.axis, min(_BINS, curves.shape[1]))
         values = np.concatenate([bins.average(part[1]) for part in _deviations(taken)])
         variance = np.mean(values**2, axis=0)
         # Where there is hardly any error, as at night, its rare values must not lead.
         values /= np.sqrt(variance + 0.1 * variance.mean() + np.finfo(float).tiny)
-        if weights is not None:
-            values *= np.sqrt(np.repeat(weights[subjects] / weights.max(), taken.counts))[:, None]
-        return cls(subjects, taken.counts, values, bins)
-
-    def test(self, hypothesis: str, terms: Array, clusters: Array | None) -> HypothesisTest:
-        if clusters is not None:
-            order = np.argsort(clusters[self.subjects], kind="stable")
-            sizes = np.unique(clusters[self.subjects], return_counts=True)[1]
-            terms = by_subject(terms[order], sizes)
-        return mean_zero_test(hypothesis, terms)
+        own = sampling.take(subjects)
+        values *= np.sqrt(np.repeat(own.weights / own.weights.max(), taken.counts))[:, None]
+        return cls(own, taken.counts, values, bins)
 
     def products(self, distances: Array) -> tuple[Array, Array]:
         """Each subject's products of two bins, pooled; and how many `distances` a pool exceeds."""
@@ -101,12 +96,10 @@ class _Errors:
         return np.array(terms) / np.sqrt(sizes), pools // _SEGMENTS
 
 
-def banded_error_test(
-    curves: Curves, weights: Array | None, clusters: Array | None, bandwidth: float
-) -> HypothesisTest:
+def banded_error_test(curves: Curves, sampling: SamplingDesign, bandwidth: float) -> HypothesisTest:
     """Is the error's covariance zero between points more than `bandwidth` apart?"""
-    errors = _Errors.of(curves, curves.store.counts > 1, weights)
-    if clusters is not None and (count := len(set(clusters[errors.subjects]))) < _FEWEST_UNITS:
+    errors = _Errors.of(curves, curves.store.counts > 1, sampling)
+    if sampling.clustered and (count := errors.sampling.n_units) < _FEWEST_UNITS:
         raise refusal(
             "replicates_in_few_clusters",
             "Only {count} of the clusters have replicates, and a test of the error needs {needed}. "
@@ -119,21 +112,24 @@ def banded_error_test(
     hypothesis = "The error is uncorrelated" + f" beyond {bandwidth:g} of the domain" * bool(
         bandwidth
     )
-    return errors.test(hypothesis, terms[:, beyond > 0], clusters)
+    return mean_zero_test(hypothesis, terms[:, beyond > 0], errors.sampling)
 
 
-def error_range(curves: Curves, weights: Array | None) -> float:
+def error_range(curves: Curves, sampling: SamplingDesign) -> float:
     """The shortest distance beyond which the test of banded error finds no correlation."""
-    errors = _Errors.of(curves, curves.store.counts > 1, weights)
+    errors = _Errors.of(curves, curves.store.counts > 1, sampling)
     terms, beyond = errors.products(_DISTANCES)
+    # Few clusters have little power, so the subjects must show no correlation either.
+    designs = [None] + [errors.sampling] * (sampling.clustered or sampling.strata is not None)
     for place, distance in enumerate(_DISTANCES):
-        if mean_zero_test("", terms[:, beyond > place]).p_value > _USUAL_LEVEL:
+        tests = (mean_zero_test("", terms[:, beyond > place], design) for design in designs)
+        if all(test.p_value > _USUAL_LEVEL for test in tests):
             return float(distance)
     return 1.0
 
 
 def cross_error_test(
-    one: Curves, other: Curves, weights: Array | None = None, clusters: Array | None = None
+    one: Curves, other: Curves, sampling: SamplingDesign
 ) -> tuple[HypothesisTest, float] | None:
     """Are two curves' errors uncorrelated? With their largest canonical correlation.
 
@@ -141,26 +137,25 @@ def cross_error_test(
     the other count. None if there are none.
     """
     counts = [Replicates.of(each.store).counts for each in (one, other)]
-    paired = (counts[0] == counts[1]) & (counts[0] > 1) & (True if weights is None else weights > 0)
+    paired = (counts[0] == counts[1]) & (counts[0] > 1) & (sampling.weights > 0)
     if not paired.any():
         return None
-    errors, scores = [_Errors.of(each, paired, weights) for each in (one, other)], []
+    errors, scores = [_Errors.of(each, paired, sampling) for each in (one, other)], []
     for each in errors:
         axes, sizes, _ = np.linalg.svd(each.values, full_matrices=False)
-        scores.append(axes[:, :_COMPONENTS] * (sizes[:_COMPONENTS] > 1e-6 * sizes[0]))
+        scores.append(axes[:, :CROSS_COMPONENTS] * (sizes[:CROSS_COMPONENTS] > 1e-6 * sizes[0]))
     terms = by_subject(scores[0][:, :, None] * scores[1][:, None, :], errors[0].counts)
     hypothesis = "The errors of the two curves are uncorrelated"
-    test = errors[0].test(hypothesis, terms.reshape(len(terms), -1), clusters)
+    test = mean_zero_test(hypothesis, terms.reshape(len(terms), -1), errors[0].sampling)
     return test, float(np.linalg.norm(terms.sum(axis=0), 2))
 
 
-def correlated_errors(
-    curves: Mapping[str, Curves], weights: Array | None, clusters: Array | None
+def cross_error_cautions(
+    curves: Mapping[str, Curves], sampling: SamplingDesign
 ) -> Iterator[Diagnostic]:
-    repeated = [each for each in curves.items() if isinstance(each[1].store, Replicates)]
-    for (first, one), (second, other) in combinations(repeated, 2):
-        found = cross_error_test(one, other, weights, clusters)
-        if found and found[0].p_value < LEVEL and found[1] > _NOTABLE_CORRELATION:
+    for (first, one), (second, other) in combinations(curves.items(), 2):
+        found = cross_error_test(one, other, sampling)
+        if found and found[0].p_value < WARNING_LEVEL and found[1] > NOTABLE_CORRELATION:
             yield warning(
                 "correlated_errors",
                 "The replicates show that the errors of {first!r} and {second!r} go together "
@@ -172,3 +167,10 @@ def correlated_errors(
                 correlation=found[1],
                 p_value=found[0].p_value,
             )
+
+
+def correlated_errors(
+    curves: Mapping[str, Curves], weights: Array | None, clusters: Array | None
+) -> Iterator[Diagnostic]:
+    n = len(next(iter(curves.values())))
+    return cross_error_cautions(curves, SamplingDesign.of(n, weights, clusters))

@@ -1,4 +1,10 @@
-"""How rich a model the replicates can bear, its fit, and what to beware of."""
+"""How rich a model the replicates can bear, its fit, and what to beware of.
+
+With p functions, and ν_b and ν_w degrees of freedom between and within subjects, the ratios of the
+mean squares between and within subjects follow Wachter's law if there is no signal. With
+b = p / ν_b and w = p / ν_w, they stay below ((1 + √(b + w − bw)) / (1 − w))². A direction with a
+larger ratio is evident: it holds signal.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -9,34 +15,33 @@ from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.curves.replicates import Replicates
+from pyfme.measurement.constants import (
+    FEWEST_CURVES,
+    FEWEST_REPEATED,
+    MOST_REPLICATE_FUNCTIONS,
+    NOTABLE_DRIFT,
+    REPLICATE_RICHNESS,
+    WARNING_LEVEL,
+)
 from pyfme.measurement.finite_rank import likeliest_end
-from pyfme.measurement.methods import FEWEST_CURVES
 from pyfme.measurement.replicates.basis import Pointwise, leading_components
-from pyfme.measurement.replicates.error import LEVEL
 from pyfme.measurement.replicates.model import Basis, Levels, Projected
 from pyfme.messages import Diagnostic, refusal, warning
+from pyfme.sampling.design import SamplingDesign
 from pyfme.sampling.mean_zero import mean_zero_test
 
-# The basis has this many functions for each root of the sample size: a poorer one cannot tell
-# signal from error, and a richer one finds signal by chance. From 1.5 to 3 the slopes hardly move.
-_RICHNESS = 2
-_MOST_FUNCTIONS = 64
-# With fewer subjects repeated, the jackknife cannot show how unsure the error's covariance is.
-_FEWEST_REPEATED = 10
 # Filling gaps has settled when no direction's share of signal moves by more than this.
 _SETTLED = 0.01
 _MOST_ROUNDS = 20
-# A drift matters if it takes this share from the signal's variance in its direction.
-_NOTABLE_DRIFT = 0.05
 # Below this share of their variance, the differences between replicates are rounding error.
 _IDENTICAL = 1e-20
 
 
-def too_few_repeated(curves: Curves, weights: Array | None) -> Diagnostic | None:
+def too_few_repeated(curves: Curves, sampling: SamplingDesign) -> Diagnostic | None:
     """The warning for replicates that cannot show the error, and so must be averaged."""
-    counts = curves.store.counts if weights is None else curves.store.counts[weights > 0]
+    counts = curves.store.counts[sampling.weights > 0]
     repeated = int(np.sum(counts > 1))
-    if repeated >= (needed := min(_FEWEST_REPEATED, max(FEWEST_CURVES, len(counts) // 2))):
+    if repeated >= (needed := min(FEWEST_REPEATED, max(FEWEST_CURVES, len(counts) // 2))):
         return None
     return warning(
         "too_few_replicates",
@@ -77,7 +82,9 @@ def fit_levels(
     if rank > (most := min(len(functions), int(freedom))):
         template = "These replicates bear a rank of at most {most}. Lower {option:rank}."
         raise refusal("rank_beyond_replicates", template, most=most)
-    size = int(min(_RICHNESS * np.sqrt(freedom), 2 * freedom / 3, _MOST_FUNCTIONS))
+    size = int(
+        min(REPLICATE_RICHNESS * np.sqrt(freedom), 2 * freedom / 3, MOST_REPLICATE_FUNCTIONS)
+    )
     size = min(max(size, rank), most)
     require_memory(
         3.0 * size * len(replicates.order), "A fit on this many curves", "Fit on a part of them."
@@ -123,7 +130,7 @@ def choose_rank(levels: Levels, sample: Projected, rank: int | None) -> tuple[in
     return (end, finite) if finite > 0.5 else (used, 0.0)
 
 
-def cautions(levels: Levels, sample: Projected) -> Iterator[Diagnostic]:
+def cautions(levels: Levels, sample: Projected, sampling: SamplingDesign) -> Iterator[Diagnostic]:
     if not _n_evident(levels, sample):
         yield warning(
             "no_shared_signal",
@@ -143,8 +150,8 @@ def cautions(levels: Levels, sample: Projected) -> Iterator[Diagnostic]:
     drift = np.average(changes, axis=0, weights=weights)
     # Of two replicates, this much of the drift is taken for error although all subjects share it.
     taken, signal = (drift @ drift / 2) ** 2, drift @ levels.covariance(levels.signal) @ drift
-    test = mean_zero_test("", changes * weights[:, None])
-    if test.p_value < LEVEL and taken > _NOTABLE_DRIFT * signal:
+    test = mean_zero_test("", changes * weights[:, None], sampling.take(repeated))
+    if test.p_value < WARNING_LEVEL and taken > NOTABLE_DRIFT * signal:
         yield warning(
             "replicates_drift",
             "On average, subjects' last replicates differ from their first (p = {p_value:.1g}). "

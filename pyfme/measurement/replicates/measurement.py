@@ -1,4 +1,9 @@
-"""The measurement model of replicates."""
+"""The measurement model of replicates: each subject is calibrated by their own number of them.
+
+In the coordinates of `model.Levels`, signal and error are uncorrelated, with the variances s and e.
+The mean w̄ of J replicates then predicts a coordinate of the signal as s w̄ / (s + e / J), and
+leaves the share (e / J) / (s + e / J) of its variance unexplained. The scores are linear in those.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -8,20 +13,21 @@ import pandas as pd
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
 from pyfme.curves.replicates import Replicates, subject_means
-from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.base import Measurement
 from pyfme.measurement.common.gaps import bridge_gaps
-from pyfme.measurement.common.sample import effective_weights
+from pyfme.measurement.common.sample import counted_weights
 from pyfme.measurement.completion.rank_rules import RankRule
-from pyfme.measurement.likelihood.search import WIDEST_BAND
+from pyfme.measurement.constants import WIDEST_BAND
 from pyfme.measurement.methods import Settings, require_curves
 from pyfme.measurement.replicates.basis import pointwise
 from pyfme.measurement.replicates.error import banded_error_test, error_range, within_covariance
 from pyfme.measurement.replicates.fitting import cautions, choose_rank, fit_levels, too_few_repeated
 from pyfme.measurement.replicates.model import Basis, Levels, Projected
-from pyfme.measurement.scores import Scores
+from pyfme.measurement.scores import Refit, Scores
 from pyfme.measurement.signal import Signal, eigen_coordinates
 from pyfme.measurement.single import SingleSample, measure_single
 from pyfme.messages import refusal
+from pyfme.sampling.design import SamplingDesign
 from pyfme.sampling.mean_zero import HypothesisTest
 
 
@@ -29,31 +35,32 @@ from pyfme.sampling.mean_zero import HypothesisTest
 class _Predictor:
     """The best linear predictor of the scores on `eigenfunctions`, from a subject's mean.
 
-    `turn`, (k, r), takes the first k coordinates of `levels`, at variance 1, to the scores.
+    `to_scores`, (k, r), takes the first k coordinates of `levels`, at variance 1, to the scores.
     """
 
     levels: Levels
     eigenvalues: Array
     eigenfunctions: Array
-    turn: Array
+    to_scores: Array
 
     @classmethod
     def of(cls, basis: Basis, levels: Levels, used: int, rank: int) -> "_Predictor":
         loadings = levels.loadings[:used].T * np.sqrt(levels.signal[:used])
-        values, functions, turn = eigen_coordinates(basis.functions.T @ loadings, basis.grid)
-        return cls(levels, values[:rank], functions[:rank], turn[:, :rank])
+        values, functions, to_scores = eigen_coordinates(basis.functions.T @ loadings, basis.grid)
+        return cls(levels, values[:rank], functions[:rank], to_scores[:, :rank])
 
     def gains(self, counts: Array) -> tuple[Array, Array]:
-        """For each count of replicates: the coordinates' multipliers, and what stays unknown."""
-        signal, error = self.levels.signal[: len(self.turn)], self.levels.error[: len(self.turn)]
+        """For each count of replicates: the coordinates' gains, and the scores' uncertainty."""
+        used = len(self.to_scores)
+        signal, error = self.levels.signal[:used], self.levels.error[:used]
         total = signal + error / counts[:, None]
-        unknown = error / counts[:, None] / total
-        return np.sqrt(signal) / total, self.turn.T * unknown[:, None] @ self.turn
+        unexplained = error / counts[:, None] / total
+        return np.sqrt(signal) / total, self.to_scores.T * unexplained[:, None] @ self.to_scores
 
     def scores(self, means: Array, counts: Array) -> Scores:
         distinct, kinds = np.unique(counts, return_inverse=True)
         gains, uncertainty = self.gains(distinct)
-        values = means @ self.levels.axes[:, : len(self.turn)] * gains[kinds] @ self.turn
+        values = means @ self.levels.axes[:, : len(self.to_scores)] * gains[kinds] @ self.to_scores
         return Scores(values, uncertainty, self.eigenvalues, kinds if len(distinct) > 1 else None)
 
 
@@ -83,7 +90,9 @@ class Replicated(Measurement):
             means.append(part.means)
             if part.gapped is not None:
                 gains, uncertainty = predictor.gains(part.counts[part.gapped])
-                weights = self.levels.axes[:, : self.used] @ (gains[:, :, None] * predictor.turn)
+                weights = self.levels.axes[:, : self.used] @ (
+                    gains[:, :, None] * predictor.to_scores
+                )
                 wider.append(uncertainty + weights.swapaxes(1, 2) @ part.open_mean @ weights)
                 gapped.extend(first + part.gapped)
                 remedy = "Give a lower rank, or fewer subjects at a time."
@@ -108,11 +117,13 @@ class Replicated(Measurement):
         return np.concatenate(found)
 
     def error_covariance(self, curves: Curves, weights: Array | None) -> Array:
-        return within_covariance(curves.store, _weights(curves, weights))
+        return within_covariance(curves.store, counted_weights(weights, len(curves)))
 
     def refitter(self, curves: Curves, weights: Array | None) -> Refit:
         """The basis stays as it is, and so do the values expected in the gaps."""
-        sample = Projected.of(curves.store, _weights(curves, weights), self.basis, self.levels)
+        sample = Projected.of(
+            curves.store, counted_weights(weights, len(curves)), self.basis, self.levels
+        )
         whole = sample.sums()
 
         def refit(left_out: Array | None) -> tuple[Array, Scores]:
@@ -140,11 +151,11 @@ class Replicated(Measurement):
         """What each number of replicates gives, up to one more than any subject has."""
         counts, weights = np.arange(1, len(self.subjects_with) + 1), self.signal.grid.weights
         signal, error = weights @ self.signal_variance, weights @ self.signal.error_variance
-        unknown = np.einsum("jrr->j", self._predictor(self.levels).gains(counts)[1])
+        unexplained = np.einsum("jrr->j", self._predictor(self.levels).gains(counts)[1])
         columns = {
             "subjects": np.append(self.subjects_with[1:], 0),
             "reliability": signal / (signal + error / counts),
-            "recovered": 1 - unknown / self.signal.eigenvalues.sum(),
+            "recovered": 1 - unexplained / self.signal.eigenvalues.sum(),
         }
         return pd.DataFrame(columns, pd.Index(counts, name="replicates"))
 
@@ -162,29 +173,21 @@ class Replicated(Measurement):
     def tests(self) -> tuple[str, ...]:
         return ("test_uncorrelated_error", "test_banded_error")
 
-    def test_uncorrelated_error(
-        self, curves: Curves, weights: Array | None, clusters: Array | None
-    ) -> HypothesisTest:
-        return banded_error_test(curves, weights, clusters, 0.0)
+    def test_uncorrelated_error(self, curves: Curves, sampling: SamplingDesign) -> HypothesisTest:
+        return banded_error_test(curves, sampling, 0.0)
 
     def test_banded_error(
         self,
         curves: Curves,
-        weights: Array | None,
-        clusters: Array | None,
+        sampling: SamplingDesign,
         bandwidth: float = WIDEST_BAND,
     ) -> HypothesisTest:
-        return banded_error_test(curves, weights, clusters, bandwidth)
+        return banded_error_test(curves, sampling, bandwidth)
 
 
-def _weights(curves: Curves, weights: Array | None) -> Array:
-    scaled = effective_weights(weights)
-    return np.ones(len(curves)) if scaled is None else scaled
-
-
-def measure_replicates(curves: Curves, weights: Array | None, settings: Settings) -> Measurement:
-    if caution := too_few_repeated(curves, weights):
-        single = measure_single(curves, weights, settings).signal
+def measure_replicates(curves: Curves, sampling: SamplingDesign, settings: Settings) -> Measurement:
+    if caution := too_few_repeated(curves, sampling):
+        single = measure_single(curves, sampling, settings).signal
         return SingleSample(replace(single, diagnostics=(caution, *single.diagnostics)))
     rank = settings.rank
     if settings.method == "completion" or isinstance(rank, RankRule):
@@ -201,7 +204,7 @@ def measure_replicates(curves: Curves, weights: Array | None, settings: Settings
             "Leave out {option:bandwidth}.",
         )
     require_curves(*curves.shape, rank)
-    replicates, scaled = curves.store, _weights(curves, weights)
+    replicates, scaled = curves.store, counted_weights(sampling.unequal_weights, len(curves))
     points = pointwise(replicates, curves.axis, scaled)
     basis, levels, sample = fit_levels(replicates, curves.axis, scaled, points, rank or 1)
     used, finite = choose_rank(levels, sample, rank)
@@ -213,10 +216,10 @@ def measure_replicates(curves: Curves, weights: Array | None, settings: Settings
         eigenvalues=predictor.eigenvalues,
         eigenfunctions=predictor.eigenfunctions,
         error_variance=points.error_variance,
-        bandwidth=error_range(curves, weights),
+        bandwidth=error_range(curves, replace(sampling, keys=sample.means[:, 0] ** 2)),
         n_curves=len(curves),
         n_missing=points.n_missing,
-        diagnostics=tuple(cautions(levels, sample)),
+        diagnostics=tuple(cautions(levels, sample, sampling)),
     )
     subjects_with = np.bincount(replicates.counts)
     return Replicated(signal, basis, levels, used, finite, points.signal_variance, subjects_with)

@@ -1,4 +1,16 @@
-"""Replicate j of subject i is `x_i + u_ij` in a basis. The covariances of both, gaps allowed."""
+"""The covariances of signal and error from replicates, in a basis, with gaps allowed.
+
+Replicate j of subject i has the coefficients w_ij = x_i + u_ij, where the signal x_i has the
+covariance K and the errors u_ij are independent with the covariance Ψ. With J_i replicates, their
+mean w̄_i and the sampling weights a_i, a multivariate analysis of variance gives
+
+    Ψ = Σ a_i Σ_j (w_ij − w̄_i)(w_ij − w̄_i)' / Σ a_i (J_i − 1),
+    K = cov(w̄) − Ψ mean(1 / J).
+
+One generalised eigenproblem makes both diagonal, and there the signal's variances are kept above
+zero. With gaps, each sum is replaced by its expectation given the values seen, as in the EM
+algorithm: that of the filled curves, plus the covariance that the gaps leave.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -11,13 +23,12 @@ from pyfme.curves.checks import refuse_infinities
 from pyfme.curves.grid import Grid
 from pyfme.curves.replicates import Replicates, by_subject
 from pyfme.measurement.common.gaps import bridge_gaps, refuse_empty_curves
+from pyfme.measurement.constants import LEAST_SIGNAL
 
 # Each replicate with gaps has its own (p, p) matrices, so only about this many are held at once.
 _BATCH = 128
 # As a share of the largest variance, the least error that gaps are filled under.
 _LEAST_NOISE = 1e-9
-# As a share of its direction's variance, the least signal: it keeps every component defined.
-_LEAST_SIGNAL = 1e-4
 
 
 @dataclass(frozen=True)
@@ -39,12 +50,12 @@ class Levels:
         total = between + inverse_count * within
         total += np.diag(_LEAST_NOISE * total.diagonal() + _LEAST_NOISE**2 * total.max())
         shares, axes = eigh(inverse_count * within, total)
-        signal = np.maximum(1 - 2 * shares, _LEAST_SIGNAL)
+        signal = np.maximum(1 - 2 * shares, LEAST_SIGNAL)
         return cls(axes, axes.T @ total, signal, np.maximum(shares, 0) / inverse_count)
 
     @property
     def n_positive(self) -> int:
-        return int(np.sum(self.signal > _LEAST_SIGNAL))
+        return int(np.sum(self.signal > LEAST_SIGNAL))
 
     def covariance(self, variances: Array) -> Array:
         return self.loadings.T * variances @ self.loadings
@@ -109,16 +120,16 @@ class Basis:
         information, pulls = solved[:, :, :-1], seen @ precision
         pulls[rows] = solved[:, :, -1]
         whole = (counts[subjects] - gapped)[:, None, None] * precision
-        doubt = (
+        posterior = (
             np.linalg.inv(identity + signal @ (by_subject(information, gapped) + whole)) @ signal
         )
-        true = doubt @ by_subject(pulls, counts)[subjects, :, None]
+        true = posterior @ by_subject(pulls, counts)[subjects, :, None]
 
         leaning = identity - error @ information
         seen[rows] = (leaning @ true[own])[:, :, 0] + pulls[rows] @ error
         summed = by_subject(leaning, gapped)
-        of_sums = summed @ (doubt @ summed.swapaxes(1, 2) + error)
-        of_rows = by_subject(leaning @ (doubt[own] @ leaning.swapaxes(1, 2) + error), gapped)
+        of_sums = summed @ (posterior @ summed.swapaxes(1, 2) + error)
+        of_rows = by_subject(leaning @ (posterior[own] @ leaning.swapaxes(1, 2) + error), gapped)
         number = counts[subjects, None, None]
         return Part(seen, counts, subjects, of_sums / number**2, of_rows - of_sums / number)
 

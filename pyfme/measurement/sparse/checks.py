@@ -9,7 +9,8 @@ from pyfme._common import Array
 from pyfme.curves.grid import Grid
 from pyfme.curves.sparse import Observations
 from pyfme.measurement.completion.rank_rules import RankRule
-from pyfme.measurement.methods import FEWEST_CURVES, Settings
+from pyfme.measurement.constants import FEWEST_CURVES
+from pyfme.measurement.methods import Settings
 from pyfme.measurement.outliers import named, standing_out
 from pyfme.messages import Diagnostic, refusal, warning
 

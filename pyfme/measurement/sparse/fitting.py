@@ -13,6 +13,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from pyfme._common import Array
+from pyfme.measurement.constants import BAND_ODDS, LOG_PRECISION, ODDS_PRECISION, ROUGH_ODDS
 from pyfme.measurement.sparse.batches import Batch
 from pyfme.measurement.sparse.likelihood import derivatives, log_likelihood
 from pyfme.measurement.sparse.model import (
@@ -32,17 +33,12 @@ _FIRST_PENALTIES = (10.0, 10.0, 10.0, 100.0)
 _PENALTY_RANGE = 1e-6, 1e8
 # No penalty changes by more than this factor in one step.
 _PENALTY_STRIDE = 10.0
-# Fixed prior precisions: of the mean; of a log standard deviation; and of log odds, which
-# makes the share that they stand for nearly uniform.
-_VAGUE, _LOG_PRECISION, _ODDS_PRECISION = 1e-8, 0.1, 0.4
+# The prior precision of the mean.
+_VAGUE = 1e-8
 # The curvature of the penalty on the loadings never counts for less than this share of it.
 _DAMPING = 0.5
 # A component with fewer degrees of freedom than this is on its way to zero.
 _SPENT = 0.5
-# The log odds of the evidence that correlated error needs. Signal that is mistaken for error
-# inflates the slope without bound, whereas error mistaken for signal only shrinks it.
-_BAND_ODDS = 5.0
-_ROUGH_ODDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -63,11 +59,11 @@ def best_fit(start: SparseModel, data: list[Batch], weights: Array) -> Fitted:
     best = _fit(start, first, data, weights)
     if start.band is None:
         white = _fit(replace(start, band=0.0), first, data, weights)
-        best = best if best.evidence > white.evidence + _BAND_ODDS else white
+        best = best if best.evidence > white.evidence + BAND_ODDS else white
     rough = _fit(best.model.roughened(), best.penalties, data, weights)
     if rough.evidence < best.evidence:
         return best
-    if rough.model.band is not None or rough.evidence < best.evidence + _ROUGH_ODDS:
+    if rough.model.band is not None or rough.evidence < best.evidence + ROUGH_ODDS:
         return rough
     # The band may have stood in for the rough tail.
     white = _fit(replace(rough.model, band=0.0), rough.penalties, data, weights)
@@ -131,8 +127,8 @@ def _penalty_terms(model: SparseModel) -> Array:
 def prior_precision(model: SparseModel, penalties: Array) -> Array:
     precision = _VAGUE + penalties @ _penalty_terms(model)
     of_others = precision[-len(model.others) :]
-    of_others[0] = of_others[TAIL_SIZE:] = _LOG_PRECISION
-    of_others[SHAPES] = _ODDS_PRECISION
+    of_others[0] = of_others[TAIL_SIZE:] = LOG_PRECISION
+    of_others[SHAPES] = ODDS_PRECISION
     return precision
 
 

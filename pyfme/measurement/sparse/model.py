@@ -17,22 +17,19 @@ from scipy.special import expit
 
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
+from pyfme.measurement.constants import (
+    LEAST_WHITE,
+    SPARSE_FIRST_RANK,
+    SPARSE_FUNCTIONS,
+    SPARSE_PENALTY_ORDER,
+    SPARSE_SPREAD_FUNCTIONS,
+    TAIL_RANGE,
+    WIDEST_BAND,
+)
 from pyfme.measurement.sparse.batches import Batch, interpolant
 
-# The mean and the loadings are sums of so many smooth functions, penalised by this derivative.
-SIZE, ORDER = 16, 3
-# Components that the fit starts with, beside the tail.
-_FIRST_RANK = 6
-# Cosines in the logarithm of the error's standard deviation.
-SPREAD_SIZE = 7
-# The widest error band that is tried. Beyond it, error and signal look alike.
-WIDEST_BAND = 0.25
-# The tail's range stays between these, and so is longer than that of any error within the band.
-_TAIL_RANGE = 0.1, 0.5
-# This share of the error stays white, so that two close times never give a singular covariance.
-# At 0.01, an error without a white part is underestimated by a third.
-_LEAST_WHITE = 1e-4
-# The least error variance, for the same reason.
+SIZE, ORDER, SPREAD_SIZE = SPARSE_FUNCTIONS, SPARSE_PENALTY_ORDER, SPARSE_SPREAD_FUNCTIONS
+# The least error variance, so that two close times never give a singular covariance.
 FLOOR = 1e-6
 # The smooth functions are tabulated at this many points.
 _TABLE = 128
@@ -86,7 +83,9 @@ class SparseModel:
         """Components, tail and error share the variance of 1, with no regard to the data."""
         others = np.zeros(_ROUGH_SIZE)
         others[[0, TAIL_SIZE]] = np.log([0.5, 0.4])
-        loadings = 0.4 * np.eye(SIZE, _FIRST_RANK) / np.sqrt(np.arange(1, _FIRST_RANK + 1))
+        loadings = (
+            0.4 * np.eye(SIZE, SPARSE_FIRST_RANK) / np.sqrt(np.arange(1, SPARSE_FIRST_RANK + 1))
+        )
         return cls(np.zeros(SIZE), loadings, others, band, periodic)
 
     @property
@@ -133,7 +132,7 @@ class SparseModel:
     def tail(self, lags: Array) -> Array:
         if self.periodic:
             lags = np.sin(np.pi * lags) / np.pi
-        length = _TAIL_RANGE[0] + np.ptp(_TAIL_RANGE) * expit(self.others[_TAIL_LENGTH])
+        length = TAIL_RANGE[0] + np.ptp(TAIL_RANGE) * expit(self.others[_TAIL_LENGTH])
         reach = lags * (np.sqrt(3) / length)
         return (1 + reach) * np.exp(2 * self.others[TAIL_SIZE] - reach)
 
@@ -153,7 +152,7 @@ class SparseModel:
         """Of the error: white, a moving average, and Wendland's function, which has no kink."""
         if self.band == 0:
             return diagonal(1 / counts)
-        white = _LEAST_WHITE + (1 - _LEAST_WHITE) * expit(self.others[_WHITE])
+        white = LEAST_WHITE + (1 - LEAST_WHITE) * expit(self.others[_WHITE])
         left, rounded = np.maximum(1 - lags / self.bandwidth, 0), expit(self.others[_ROUNDED])
         shape = left * (1 - rounded + rounded * left * left * left * (5 - 4 * left))
         return diagonal(white / counts) + (1 - white) * shape

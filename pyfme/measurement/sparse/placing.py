@@ -6,6 +6,7 @@ import numpy as np
 
 from pyfme._common import Array, require_memory
 from pyfme.curves.container import Curves
+from pyfme.curves.sparse import Observations
 from pyfme.measurement.scores import Scores
 from pyfme.measurement.signal import Signal
 from pyfme.measurement.sparse.batches import interpolant
@@ -18,6 +19,8 @@ _PASSES = 3
 
 def at_nearest_points(curves: Curves, signal: Signal, scores: Callable[[Curves], Scores]) -> Curves:
     """Each value goes to the nearest grid point, along the subject's own estimated curve."""
+    if not isinstance(curves.store, Observations):
+        return curves
     seen, grid = curves.store, signal.grid
     if signal.method == "completion":
         raise refusal(

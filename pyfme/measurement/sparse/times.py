@@ -1,30 +1,33 @@
-"""A few measurements a subject: each is calibrated by their own times."""
+"""A few measurements a subject: each is calibrated by their own times.
+
+Under the model of `model.py`, a subject's values w have a mean m and a covariance V. The signal has
+the eigenvalues Λ, and C holds the covariances of the values with its scores. The scores are then
+predicted by C'V⁻¹(w − m), with the uncertainty Λ − C'V⁻¹C.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from pyfme._common import Array, one_thread, require_memory
+from pyfme.curves.blocks import map_blocks
 from pyfme.curves.container import Curves
 from pyfme.curves.grid import Grid
 from pyfme.curves.sparse import Observations
-from pyfme.measurement.base import Measurement, Refit
+from pyfme.measurement.base import Measurement
+from pyfme.measurement.common.sample import counted_weights
+from pyfme.measurement.constants import KEPT_SHARE, MOST_KEPT, MOSTLY_MISSING, SPARSE_CELLS
 from pyfme.measurement.finite_rank import likeliest_end
 from pyfme.measurement.methods import Settings
-from pyfme.measurement.scores import Scores
+from pyfme.measurement.scores import Refit, Scores
 from pyfme.measurement.signal import Signal, eigen_coordinates
 from pyfme.measurement.sparse.batches import Batch, batches, interpolant
 from pyfme.measurement.sparse.checks import cautions, outlying_values, refuse_empty, require_data
 from pyfme.measurement.sparse.fitting import best_fit, leaving_out
 from pyfme.measurement.sparse.model import SparseModel, table_grid
-
-# A subject with more measurements than this has them averaged within as many cells of the domain.
-_CELLS = 50
-# The components that are kept hold this share of the signal's variance, up to so many.
-_KEPT_SHARE, _MOST_KEPT = 0.995, 15
-# On a common grid, this model takes over when more than this share of the values is missing.
-_MOSTLY, _ROWS_LOOKED_AT = 0.5, 1000
+from pyfme.sampling.design import SamplingDesign
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,9 @@ class SparseTimes(Measurement):
 
     def refitter(self, curves: Curves, weights: Array | None) -> Refit:
         data = self._batches(curves)
-        without = leaving_out(self.model, self.penalties, data, _counted(weights, len(curves)))
+        without = leaving_out(
+            self.model, self.penalties, data, counted_weights(weights, len(curves))
+        )
         return lambda rows: self._scores(
             self.model if rows is None else without(rows), data, len(curves)
         )
@@ -83,7 +88,7 @@ class SparseTimes(Measurement):
         seen = Observations.of(curves.store, curves.grid)
         refuse_empty(seen, curves.labels)
         seen = replace(seen, values=(seen.values - self.centre) / self.unit)
-        return list(batches(seen, self.signal.grid, _CELLS, self.model.design))
+        return list(batches(seen, self.signal.grid, SPARSE_CELLS, self.model.design))
 
     def _scores(self, model: SparseModel, data: list[Batch], n: int) -> tuple[Array, Scores]:
         """The eigenfunctions of `model`, and the scores on them about the mean of the fit."""
@@ -112,35 +117,31 @@ def _components(model: SparseModel, grid: Grid, rank: int) -> tuple[Array, Array
     return eigenvalues[:rank], functions[:rank], root @ to_scores[:, :rank]
 
 
-def _counted(weights: Array | None, n: int) -> Array:
-    """Weights that add up to the number of subjects that they are worth."""
-    relative = np.ones(n) if weights is None else weights / weights.max()
-    return relative * relative.sum() / (relative @ relative)
-
-
-def is_sparse(curves: Curves) -> bool:
-    """Times of their own, or a common grid on which most values are missing."""
-    store = curves.store
+def mostly_missing(store: Any) -> bool:
+    """Whether most values on a common grid are missing, in an array that is not read lazily."""
     if not isinstance(store, np.ndarray):
-        return isinstance(store, Observations)
-    some = store[:: 1 + len(store) // _ROWS_LOOKED_AT]
-    return bool(np.isnan(some).mean() > _MOSTLY)
+        return False
+    present = 0
+    for count in map_blocks(lambda block: block.size - np.count_nonzero(np.isnan(block)), store):
+        if (present := present + count) >= (1 - MOSTLY_MISSING) * store.size:
+            return False
+    return True
 
 
-def measure_sparse(curves: Curves, weights: Array | None, settings: Settings) -> SparseTimes:
+def measure_sparse(curves: Curves, sampling: SamplingDesign, settings: Settings) -> SparseTimes:
     seen, grid = Observations.of(curves.store, curves.grid), curves.axis
-    weights = _counted(weights, len(seen))
+    weights = counted_weights(sampling.unequal_weights, len(seen))
     refuse_empty(seen, curves.labels)
-    rank = require_data(seen, weights, settings, min(len(grid), _MOST_KEPT))
+    rank = require_data(seen, weights, settings, min(len(grid), MOST_KEPT))
     each = weights[seen.rows]
     centre = float(np.average(seen.values, weights=each))
     unit = float(np.sqrt(np.average((seen.values - centre) ** 2, weights=each)))
     start = SparseModel.starting(settings.bandwidth, grid.periodic)
     standard = replace(seen, values=(seen.values - centre) / unit)
     with one_thread():
-        fitted = best_fit(start, list(batches(standard, grid, _CELLS, start.design)), weights)
+        fitted = best_fit(start, list(batches(standard, grid, SPARSE_CELLS, start.design)), weights)
     model, count = fitted.model, float(seen.counts.mean())
-    eigenvalues, functions, _ = _components(model, grid, _MOST_KEPT)
+    eigenvalues, functions, _ = _components(model, grid, MOST_KEPT)
     signal = Signal(
         method="sparse",
         grid=grid,
@@ -162,7 +163,7 @@ def measure_sparse(curves: Curves, weights: Array | None, settings: Settings) ->
     ends = np.arange(2, signal.rank)
     end, finite = likeliest_end(signal.eigenvalues, uncertainty, weights.sum(), ends)
     if finite < 0.5:
-        end, finite = 1 + int(np.sum(eigenvalues.cumsum() < _KEPT_SHARE * eigenvalues.sum())), 0.0
+        end, finite = 1 + int(np.sum(eigenvalues.cumsum() < KEPT_SHARE * eigenvalues.sum())), 0.0
     kept = slice(rank or end)
     signal = replace(signal, eigenvalues=signal.eigenvalues[kept], eigenfunctions=functions[kept])
     return replace(whole, signal=signal, finite=finite)

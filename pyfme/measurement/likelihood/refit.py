@@ -1,8 +1,4 @@
-"""The same separation, estimated again without a group of subjects."""
-
-from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
+"""The separation by likelihood, estimated again without a group of subjects."""
 
 import numpy as np
 
@@ -11,32 +7,15 @@ from pyfme.curves.blocks import stack_blocks
 from pyfme.measurement.common.bins import Bins
 from pyfme.measurement.common.moments import sum_moments
 from pyfme.measurement.common.sample import Sample
-from pyfme.measurement.completion.completion import Completer
-from pyfme.measurement.completion.covariance import sample_covariance
 from pyfme.measurement.likelihood.factor_fit import fit_factors
 from pyfme.measurement.likelihood.fitting import factor_model
 from pyfme.measurement.likelihood.loadings import extend_loadings
-from pyfme.measurement.methods import projection_calibration
-from pyfme.measurement.scores import Scores, slope_scores
+from pyfme.measurement.scores import Refit, Scores, slope_scores
 from pyfme.measurement.signal import Separation, eigen_coordinates
 
-# From the rows to leave out, or None, to the eigenfunctions and every subject's scores. The
-# curves stay centred at the mean of the whole sample.
-Refit = Callable[[Array | None], tuple[Array, Scores]]
 
-
-def refitter(separation: Separation, values: Any, weights: Array | None = None) -> Refit:
-    """The rank, band and smoothness stay as they were chosen."""
-    sample = Sample.of_fit(values, separation, weights)
-    if separation.method == "completion":
-        return _completion_refitter(separation, sample)
-    if separation.method == "principal":
-        scores = slope_scores(values, separation)
-        return lambda rows: (separation.eigenfunctions, scores)
-    return _likelihood_refitter(separation, sample)
-
-
-def _likelihood_refitter(separation: Separation, sample: Sample) -> Refit:
+def likelihood_refitter(separation: Separation, sample: Sample) -> Refit:
+    """Two steps of Fisher scoring from the whole sample's fit, on the moments that remain."""
     binned, grid, centre = separation.binned, separation.grid, sample.centre
     bins = Bins(grid, len(binned.error))
     model, basis = factor_model(binned, bins)
@@ -69,20 +48,5 @@ def _likelihood_refitter(separation: Separation, sample: Sample) -> Refit:
             uncertainty = uncertainty + rotation @ from_gaps @ rotation.T
         values = averages @ (loadings.weights @ to_scores)
         return eigenfunctions, Scores(values, uncertainty, eigenvalues)
-
-    return refit
-
-
-def _completion_refitter(separation: Separation, sample: Sample) -> Refit:
-    whole, grid = sample_covariance(sample), separation.grid
-
-    def refit(rows: Array | None) -> tuple[Array, Scores]:
-        covariance = whole if rows is None else whole.without(sample, rows)
-        completer = Completer(covariance, grid, separation.bandwidth)
-        completion = completer.complete(separation.rank, separation.binned.loadings, 50)
-        eigenvalues, eigenfunctions, _ = eigen_coordinates(completion.loadings, grid)
-        calibration = projection_calibration(eigenvalues, eigenfunctions * grid.weights, covariance)
-        other = replace(separation, eigenvalues=eigenvalues, for_slope=calibration)
-        return eigenfunctions, slope_scores(sample.values, other)
 
     return refit
