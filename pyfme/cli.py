@@ -13,6 +13,7 @@ from typing import Any
 
 from pyfme.command.arguments import UsageError, build_parser
 from pyfme.command.console import complain, say
+from pyfme.command.flags import QUESTIONS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,8 +46,9 @@ def _run(arguments: Namespace, own_process: bool) -> None:
     if arguments.command == "doctor":
         _doctor()
         return
+    module = "questions" if arguments.command in QUESTIONS else arguments.command
     with _uncollected() if own_process else nullcontext():
-        command = import_module(f"pyfme.command.{arguments.command}")
+        command = import_module(f"pyfme.command.{module}")
     command.run(arguments, _read_r)
 
 

@@ -31,6 +31,10 @@ def say(text: str, stream: TextIO | None = None) -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+def say_paragraph(text: str) -> None:
+    say(textwrap.fill(text, 96, break_on_hyphens=False, break_long_words=False))
+
+
 def complain(message: str, kind: str = "error") -> None:
     say(f"pyfme: {kind}: {' '.join(message.splitlines())}", sys.stderr)
 

@@ -9,34 +9,37 @@ from pathlib import Path
 from typing import Any
 
 import pyfme
-from pyfme.command.console import complain, say, say_notes, step
+from pyfme.command.changes import read_changes
+from pyfme.command.console import complain, say, say_notes, say_paragraph, step
 from pyfme.command.flags import MODELS
-from pyfme.command.folder import MANIFEST, check_folder, file_names, publishing
+from pyfme.command.folder import MANIFEST, check_folder, earlier_results, file_names, publishing
 from pyfme.command.inputs import Inputs, read_inputs
-from pyfme.command.predict import SAVED
+from pyfme.command.results import UNASKED, write_tables
 from pyfme.command.sources import ReadR
-from pyfme.command.tables import write_tables
 from pyfme.command.wording import collected_warnings, dialect
-from pyfme.estimators.storage import to_bytes
-from pyfme.inference.summary import Summary
-from pyfme.messages import Diagnostic
+from pyfme.estimators.saving import SAVED
+from pyfme.messages import Diagnostic, warning
 from pyfme.report.figures import Section, rendered, sections
 from pyfme.report.page import page
+from pyfme.summary.result import Summary
 
 # What every fit writes. A clash with another of its files is found once they are written.
 FILES = ("report.html", "slope.csv", "coefficients.csv", SAVED, MANIFEST)
+_SETTINGS = ("method", "rank", "bandwidth", "slope_prior", "correction", "within_groups")
 
 
 @dataclass(frozen=True)
 class Analysis:
     arguments: Namespace
     inputs: Inputs
+    changes: dict[str, Any]
     model: Any
     summary: Summary
 
 
 def run(arguments: Namespace, read_r: ReadR) -> None:
     more = [*(arguments.covariates or ()), *(arguments.more_curves or ())]
+    more += [arguments.contrast_file] if arguments.contrast_file else []
     out, given = Path(arguments.out), [arguments.curves, arguments.response, *more]
     check_folder(out, FILES, arguments.overwrite, given)
     with publishing(out, arguments.overwrite) as folder:
@@ -54,18 +57,19 @@ def analyse(arguments: Namespace, read_r: ReadR, folder: Path) -> Analysis:
     """Read the files, whose names are relative to `folder`, and fit."""
     quiet = arguments.quiet
     with collected_warnings() as found:
+        changes = read_changes(arguments)
         inputs = read_inputs(arguments, read_r, folder)
         say_notes(inputs.notes, quiet)
         study, estimator = inputs.study, getattr(pyfme, MODELS[arguments.model])
-        settings = arguments.method, arguments.rank, arguments.bandwidth, arguments.seed
-        model = estimator(*settings, arguments.slope_prior)
+        settings = {name: getattr(arguments, name) for name in _SETTINGS}
+        model = estimator(random_state=arguments.seed, **settings)
         with step("Fitting", quiet):
             model.fit(study.curves, study.response, **study.keywords)
         with step("Computing confidence bands and tests", quiet):
             summary = model.summary()
     said = (*inputs.diagnostics, *summary.diagnostics)
     summary = replace(summary, diagnostics=said, dialect=dialect())
-    return Analysis(arguments, inputs, model, _saying(summary, *found))
+    return Analysis(arguments, inputs, changes, model, _saying(summary, *found))
 
 
 def _saying(summary: Summary, *said: Diagnostic) -> Summary:
@@ -81,13 +85,14 @@ def write_results(
     model, inputs, arguments = analysis.model, analysis.inputs, analysis.arguments
     with collected_warnings() as found:
         with step("Writing the tables", arguments.quiet):
-            notes = write_tables(model, folder, not arguments.no_denoised)
-            (folder / SAVED).write_bytes(to_bytes(model, with_data=False))
+            notes = write_tables(model, analysis.summary, analysis.changes, arguments, folder)
+            model.save(folder / SAVED)
         with step("Drawing the report", arguments.quiet):
             drawn = [*first, *sections(model, technical=bool(arguments.figures))]
             if arguments.figures:
                 _write_figures(drawn, arguments.figures, folder)
-    summary = _saying(analysis.summary, *notes, *found)
+    spared = _spare_the_users_files(folder, Path(arguments.out))
+    summary = _saying(analysis.summary, *notes, *found, *spared)
 
     html = page(_title(model, arguments), summary, drawn, inputs.notes)
     (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
@@ -103,6 +108,18 @@ def write_results(
     return summary, files
 
 
+def _spare_the_users_files(folder: Path, out: Path) -> list[Diagnostic]:
+    """A table that nobody asked for by name gives way to the user's own file of that name."""
+    earlier = earlier_results(out)
+    taken = [
+        x for x in UNASKED if (folder / x).exists() and (out / x).exists() and x not in earlier
+    ]
+    for name in taken:
+        (folder / name).unlink()
+    template = "{file} is not pyfme's, so that table was not written. For it, pass another --out."
+    return [warning("name_taken", template, file=str(out / name)) for name in taken]
+
+
 def _write_figures(drawn: Sequence[Section], kind: str, folder: Path) -> None:
     figures = [(f"figure-{each.name}", figure) for each in drawn for figure in each.figures]
     for name, (_, figure) in zip(file_names([x for x, _ in figures]), figures, strict=True):
@@ -110,8 +127,8 @@ def _write_figures(drawn: Sequence[Section], kind: str, folder: Path) -> None:
 
 
 def _title(model: Any, arguments: Namespace) -> str:
-    layout, curves = model.layout_, " and ".join(model.layout_.curves)
-    curves = curves or layout.curves[""].name or f"the curves in {Path(arguments.curves).name}"
+    layout, file = model.fit_.layout.as_given, Path(arguments.curves).name
+    curves = " and ".join(layout.curves) or layout.curves[""].name or f"the curves in {file}"
     response = "survival" if arguments.model == "cox" else "the response"
     return f"How {layout.response_name or arguments.response_name or response} relates to {curves}"
 
@@ -127,5 +144,5 @@ def announce(summary: Summary, files: list[str], arguments: Namespace, more: str
             complain(message, "warning")
         return
     say(f"{summary!r}\n{more}")
-    say(textwrap.fill(f"Wrote {', '.join(files)}.", 96, break_on_hyphens=False))
+    say_paragraph(f"Wrote {', '.join(files)}.")
     say(f"Open {Path(arguments.out, 'report.html')} in a browser.")

@@ -10,6 +10,8 @@ MODELS = {
     "poisson": "CalibratedPoissonRegression",
     "cox": "CalibratedCoxRegression",
 }
+# The commands that ask a saved fit for a table.
+QUESTIONS = ("contrast", "regions", "sensitivity")
 # The flags that only some models take, with what they give.
 _OF_MODELS = {
     "exposure": ("what a count is out of", ("poisson",)),
@@ -53,6 +55,18 @@ def level(text: str) -> float:
     if not (text.replace(".", "", 1).isdecimal() and 0 < float(text) < 1):
         raise ArgumentTypeError(f"give a probability such as 0.95, not {text!r}")
     return float(text)
+
+
+def window(text: str) -> tuple[str, float, float]:
+    """Its name, which may be empty, its start and its end."""
+    name, _, limits = text.rpartition("=")
+    try:
+        start, end = map(float, limits.split(":"))
+    except ValueError:
+        raise ArgumentTypeError(
+            f"give a name and two positions, as morning=9:12 or lunch=12.5:14, not {text!r}"
+        ) from None
+    return name.strip(), start, end
 
 
 def _column(text: str) -> int | str | bool:
@@ -137,3 +151,5 @@ READER_FLAGS: dict[str, dict[str, Any]] = {
     "decimal": {"choices": (".", ","), "metavar": "MARK", "help": "'.' or ','"},
     "object": {"metavar": "NAME", "help": "which object of an R file, as hip or study/hip"},
 }
+# Those that any table may need, with or without curves.
+TABLE_FLAGS = ("header", "sheet", "encoding", "separator", "decimal")

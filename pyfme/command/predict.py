@@ -1,8 +1,8 @@
 """`pyfme predict`: a saved fit, applied to new subjects."""
 
-import os
-import tempfile
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,17 @@ import pandas as pd
 
 from pyfme.command.console import complain, say, say_notes, step
 from pyfme.command.inputs import read_new
+from pyfme.command.saved import check_target, recall_warnings, write_whole
 from pyfme.command.sources import ReadR
-from pyfme.command.tables import write_table
 from pyfme.command.wording import collected_warnings, dialect
 from pyfme.data.covariates import Coding
 from pyfme.data.curve_set import SOLE, CurveSet, by_name
 from pyfme.data.door import cautions
-from pyfme.estimators.storage import from_bytes
+from pyfme.data.study import Study
+from pyfme.estimators.saving import load
 from pyfme.messages import diagnostic_of, listed, warning
 from pyfme.outcome.fit import Fit
 
-SAVED = "fit.pyfme"
-_HEADERS = ("subject,estimate,std_error,lower,", "subject,response_grid,estimate,std_error,lower,")
 _RATES = warning(
     "absent_exposure",
     "The fit had an exposure, so these are rates in one unit of it. For counts, pass --exposure.",
@@ -30,18 +29,14 @@ _RATES = warning(
 
 
 def run(arguments: Namespace, read_r: ReadR) -> None:
-    _check_target(out := Path(arguments.out), arguments.overwrite)
+    check_target(out := Path(arguments.out), arguments.overwrite, "predictions")
     model = load(Path(arguments.fit))
     fit: Fit = model.fit_
-    if arguments.times and fit.baseline is None:
-        raise ValueError("--times is for a fit with --model cox. Leave it out.")
-    if arguments.exposure and not fit.has_exposure:
-        raise ValueError("The fit had no exposure. Leave --exposure out.")
-    if arguments.covariates and not fit.coding.columns:
-        raise ValueError("The fit had no covariates. Leave --covariates out.")
+    stratified = bool(getattr(fit.family, "strata", ()))
+    _check_flags(arguments, fit, stratified)
     with collected_warnings() as found:
-        inputs = read_new(arguments, read_r, fit.coding.columns)
-        curves, order = _as_in_fit(by_name(inputs.study.curves), list(fit.layout.curves))
+        inputs = read_new(arguments, read_r, _columns(fit, arguments.by), stratified)
+        curves, order = _as_in_fit(by_name(inputs.study.curves), list(fit.layout.as_given.curves))
         say_notes(inputs.notes, arguments.quiet)
         study = replace(inputs.study, covariates=_spelled(inputs.study.covariates, fit.coding))
         with step("Predicting", arguments.quiet):
@@ -49,40 +44,68 @@ def run(arguments: Namespace, read_r: ReadR) -> None:
                 curves, study.covariates, level=arguments.level, exposure=study.exposure
             )
             if arguments.times:
-                chances = model.predict_survival(curves, study.covariates, times=arguments.times)
+                asked = {"times": arguments.times, **inputs.at_risk}
                 table = table.assign(
-                    **{f"survival_{t:g}": x.to_numpy() for t, x in chances.items()}
+                    **_survival(model, curves, study, asked, arguments.level, found)
                 )
     if table.index.name is None:
         table.index += 1
-    _write(table.rename_axis("subject").reset_index(), out)
+    write_whole(table.rename_axis("subject").reset_index(), out)
     rates = [_RATES] * (fit.has_exposure and study.exposure is None)
-    for each in (*inputs.diagnostics, *cautions(study), *found, *rates):
-        if each.level == "warning":
-            complain(dialect().say(each), "warning")
-    if count := len(model.warnings_):
-        complain(f"The fit had {count} warning(s): see its report.", "warning")
+    said = [x for x in (*inputs.diagnostics, *cautions(study), *found, *rates) if x.level != "note"]
+    for message in dict.fromkeys(map(dialect().say, said)):
+        complain(message, "warning")
+    recall_warnings(model)
     if not arguments.quiet:
         say(f"{order}Wrote {out}, for {len(study):,} subject(s). {_meaning(fit, arguments.level)}")
 
 
-def load(path: Path) -> Any:
-    """The file holds JSON and arrays, so opening it runs no code."""
-    path = path / SAVED if path.is_dir() else path
-    if not path.is_file():
-        raise ValueError(f"{path} does not exist. FIT is a folder that pyfme fit wrote.")
+def _check_flags(arguments: Namespace, fit: Fit, stratified: bool) -> None:
+    lacking = {
+        "times": (fit.baseline is None, "was not made with --model cox"),
+        "exposure": (not fit.has_exposure, "had no exposure"),
+        "covariates": (not (fit.coding.columns or fit.baseline is not None), "had no covariates"),
+        "by": (fit.model.levels is None, "has one slope for all"),
+        "stratum_column": (not stratified, "has no strata"),
+    }
+    for name, (lacks, cause) in lacking.items():
+        if lacks and getattr(arguments, name):
+            raise ValueError(f"The fit {cause}. Leave --{name.replace('_', '-')} out.")
+    if arguments.entry_column and not arguments.times:
+        raise ValueError("--entry-column changes only the chance to survive. Pass --times too.")
+
+
+def _columns(fit: Fit, by: str | None) -> dict[str, str]:
+    """The column that gives each of the fit's covariates. Its levels are among those."""
+    columns, levels = {name: name for name in fit.coding.columns}, fit.model.levels
+    if by and levels is not None and levels.name in columns:
+        columns[levels.name] = by
+    return columns
+
+
+def _survival(
+    model: Any, curves: Any, study: Study, asked: dict[str, Any], level: float, said: list[Any]
+) -> dict[str, Any]:
+    """The chance to outlive each time, and then its limits."""
+    chances = model.predict_survival(curves, study.covariates, **asked)
+    names = [f"survival_{time:g}" for time in chances]
+    columns = dict(zip(names, chances.to_numpy().T, strict=True))
+    with _unless_stored_without(said, "limits for survival"):
+        table = model.survival_table(curves, study.covariates, level=level, **asked)
+        for place, name in enumerate(names):
+            own = table.iloc[place :: len(names)]
+            columns |= {f"{name}_{end}": own[end].to_numpy() for end in ("lower", "upper")}
+    return columns
+
+
+@contextmanager
+def _unless_stored_without(said: list[Any], what: str) -> Iterator[None]:
+    """The fit of an earlier release still gives all that it gave then."""
     try:
-        model = from_bytes(path.read_bytes())
-        if not isinstance(model.fit_, Fit):
-            raise TypeError("no regression")
-    except Exception as error:  # a damaged file fails wherever the reader happens to be
-        if isinstance(error, OSError | MemoryError) or diagnostic_of(error).code == "newer_format":
-            raise
-        raise ValueError(
-            f"{path} is damaged, or is not a fit that pyfme saved. Give the folder that pyfme fit "
-            f"wrote, or its {SAVED}; if that is this one, copy it again or fit again."
-        ) from error
-    return model
+        yield
+    except ValueError as error:
+        cause = diagnostic_of(error)
+        said.append(warning("left_out", "There are no {what}. {cause}", what=what, cause=cause))
 
 
 def _as_in_fit(given: dict[str, Any], names: list[str]) -> tuple[Any, str]:
@@ -124,31 +147,3 @@ def _meaning(fit: Fit, level: float) -> str:
     text = f"The estimate is {what};\nlower and upper are its {100 * level:g}% confidence limits"
     own = ", and the prediction limits hold the response itself"
     return f"{text}{own * fit.family.additive}."
-
-
-def _check_target(out: Path, overwrite: bool) -> None:
-    if out.is_dir():
-        raise ValueError(
-            f"{out} is a folder. Give --out a file, such as {out / 'predictions.csv'}."
-        )
-    if not os.path.lexists(out):
-        return
-    start = ""
-    if out.is_file():
-        with out.open(encoding="utf-8-sig", errors="replace") as file:
-            start = file.read(100)
-    if not start.startswith(_HEADERS):
-        raise ValueError(
-            f"{out} does not hold pyfme's predictions, so it will not be replaced, even with "
-            "--overwrite. Move it, or pass another --out."
-        )
-    if not overwrite:
-        raise ValueError(f"{out} exists. Pass --overwrite to replace it, or another --out.")
-
-
-def _write(table: pd.DataFrame, out: Path) -> None:
-    """Whole or not at all."""
-    out.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".pyfme-", dir=out.parent) as scratch:
-        write_table(table, Path(scratch, out.name))
-        Path(scratch, out.name).replace(out)

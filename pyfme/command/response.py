@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pyfme.command.design import as_categories
 from pyfme.command.joining import File, Files
 from pyfme.command.sources import Source
 from pyfme.command.survival import check_uncensored, survival_columns, take_survival
@@ -168,10 +169,7 @@ def _values(response: pd.Series, model: str, event: str | None, said: list[str])
 
 def _classes(response: pd.Series, event: str | None, said: list[str]) -> pd.Series:
     """As two categories, of which the second is the one that is modelled."""
-    labels = response.astype("category").cat.remove_unused_categories()
-    if response.dtype.kind == "f" and all(v.is_integer() for v in labels.cat.categories):
-        # So that the classes are shown as 0 and 1, not 0.0 and 1.0.
-        labels = labels.cat.rename_categories(int)
+    labels = as_categories(response)
     names = [str(level) for level in labels.cat.categories]
     if event is None:
         said.append(f"The chance of {names[1]!r} is modelled. For {names[0]!r}, set --event.")

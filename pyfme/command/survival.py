@@ -8,7 +8,7 @@ import pandas as pd
 from pyfme.command.joining import File, Files
 from pyfme.command.wording import UNUSED_ENTRY
 from pyfme.data.survival import SurvivalColumns, choose_columns
-from pyfme.data.survival_names import is_entry
+from pyfme.data.survival_names import is_entry, is_stratum
 from pyfme.io.files.contents import told
 from pyfme.messages import Listing, warning
 
@@ -65,6 +65,16 @@ def take_survival(
         if unused := [x for x in dict.fromkeys(others) if is_entry(x) and x not in used]:
             files.said.append(warning("entry_not_used", UNUSED_ENTRY, columns=Listing(unused)))
     return columns.table(source)
+
+
+def risk_columns(files: Files, stratified: bool) -> dict[str, str]:
+    """The columns of new subjects' entry and stratum, as far as their survival needs them."""
+    arguments = files.own.source.arguments
+    found = {"entry": arguments.entry_column, "stratum": arguments.stratum_column}
+    if stratified and arguments.times and not found["stratum"]:
+        names = (name for file in files.all for name in file.contents.columns)
+        found["stratum"] = next(filter(is_stratum, names), None)
+    return {role: name for role, name in found.items() if name}
 
 
 def check_uncensored(files: Files, home: File, column: str | None, free: list[str]) -> None:

@@ -12,6 +12,7 @@ from pyfme.command.flags import MODELS, READER_FLAGS
 from pyfme.messages import Diagnostic, Dialect, diagnostic_of, note
 
 _NAMES = {name: f"--model {model}" for model, name in MODELS.items()} | {
+    "(start, end)": "NAME=START:END",
     "CovarianceSeparation": "the curves",
     "CovarianceSeparation().fit(y).denoise(y)": "the denoised.csv of a fit that has them as CURVES",
     "Curves.from_cycles": "Python's Curves.from_cycles",
@@ -36,10 +37,14 @@ UNUSED_ENTRY = (
 _TEMPLATES = {
     "absent_covariates": "The fit has the covariates {covariates:20}, and {absent:20} are in no "
     "file. Add those columns to CURVES, or name a file that has them with --covariates.",
+    "absent_levels": "This fit has a slope for each of {labels}. Name the column that gives each "
+    "new subject's with --by; if it is not in CURVES, name its file with --covariates.",
     "bad_events": "The column of events holds {codes}. Say which marks an event with --event; the "
     "others are then censored.",
     "censoring_column": "In the column {column!r}, 1 may mark a censored time or an event: "
     "conventions differ. Say which value marks an event, with --event 0 or --event 1.",
+    "change_on_other_grid": "{what} has {found}, and the grid of the fit has {size} points from "
+    "{first:g} to {last:g}. Give a value for each of those; they are in the fit's slope.csv.",
     "entry_not_used": UNUSED_ENTRY,
     "labels_in_part": "Correct those labels, or pass --drop-missing to keep only the subjects that "
     "every file has.",

@@ -42,7 +42,8 @@ def run(capsys):
         status = main(shlex.split(line))
         out, err = capsys.readouterr()
         # On a slow machine, progress is logged too.
-        errors = [text for text in err.splitlines() if not text.endswith(" s")]
+        lines = filter(str.strip, err.splitlines())
+        errors = [x for x in lines if not (x.endswith(" s") or x.startswith("Reading"))]
         return SimpleNamespace(status=status, out=out, errors=errors)
 
     return run

@@ -116,3 +116,42 @@ def test_survival_on_sparse_times(lab, run):
     assert json.loads(Path("out/summary.json").read_text("utf-8"))["method"] == "sparse"
     assert run("predict out visits.csv --times 1 --out new.csv").status == 0
     same_predictions(model.predict_survival(W, times=[1]).set_axis(["survival_1"], axis=1))
+
+
+def test_a_survey_with_a_slope_for_each_sex(lab, run):
+    people = lab.people.assign(stratum=np.arange(80) // 10, psu=np.arange(80) % 3, weight=1.0)
+    people.loc[:"s39", "weight"] = 2.0
+    people.join(lab.curves).to_csv("all.csv")
+    design = "--weights weight --strata stratum --groups psu --by sex --correction none"
+    assert run(f"fit all.csv y --covariates age {design} --rank 3 --out out").status == 0
+    model = pyfme.CalibratedRegression(rank=3, correction="none")
+    known = people["y"], people[["age"]], people["psu"], people["weight"]
+    same_slope(model.fit(lab.curves, *known, strata=people["stratum"], by=people["sex"]))
+    denoised, men = pd.read_csv("out/denoised.csv", index_col=0), people["sex"] == "m"
+    assert list(denoised.index) == list(people.index)
+    np.testing.assert_allclose(denoised[men], model.separation_["m"].denoise(lab.curves[men]))
+
+    expected = model.prediction_table(lab.curves, people[["age"]], by=people["sex"])
+    people.rename(columns={"sex": "gender"}).to_csv("people.csv")
+    assert "--by" in run("predict out curves.csv --covariates people.csv --out new.csv").errors[0]
+    for files in ("all.csv", "curves.csv --covariates people.csv --by gender"):
+        assert run(f"predict out {files} --out new.csv --overwrite").status == 0
+        same_predictions(expected)
+
+
+def test_a_cluster_that_is_left_out_still_counts_in_its_stratum(lab, read):
+    people = lab.people.assign(stratum=np.arange(80) // 40, psu=np.arange(80) // 10 % 4)
+    people.loc[:"s9", "age"] = np.nan
+    people.join(lab.curves).to_csv("all.csv")
+    study = read("all.csv y --covariates age --strata stratum --groups psu --drop-missing").study
+    assert len(study) == 70
+    assert set(study.strata["n_clusters"]) == {4}
+
+
+def test_the_slope_within_people_ignores_their_own_levels(lab, run):
+    person = np.arange(80) // 8
+    level = 20 * pd.Series(lab.truth.y).groupby(person).transform("mean").to_numpy()
+    lab.curves.assign(y=lab.truth.y - level, person=person).to_csv("trials.csv")
+    assert run("fit trials.csv y --groups person --within-groups --rank 3 --out out").status == 0
+    error = pd.read_csv("out/slope.csv")["estimate"] - lab.truth.coef
+    assert np.linalg.norm(error) < 0.4 * np.linalg.norm(lab.truth.coef)

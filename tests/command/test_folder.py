@@ -92,3 +92,11 @@ def test_results_that_arrive_during_a_run_are_not_replaced(lab):
     with pytest.raises(ValueError, match="earlier results"), publishing(Path("out"), False):
         publish("other")
     assert Path("out/slope.csv").read_text() == "other"
+
+
+def test_a_table_that_was_not_asked_for_gives_way_to_the_users_file(lab, run):
+    Path("regions.csv").write_text("mine")
+    done = run("fit all.csv y --rank 3 --bandwidth 0 --out . --quiet")
+    assert (done.status, Path("regions.csv").read_text()) == (0, "mine")
+    assert "regions.csv is not pyfme's" in done.errors[-1]
+    assert "regions.csv" not in json.loads(Path("summary.json").read_text())["files"]

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import pyfme
+
 
 @pytest.fixture
 def ends(lab):
@@ -64,3 +66,26 @@ def test_one_of_several_outcomes_is_the_event(ends, read):
     ends[["time"]].assign(status=status).to_csv("ends.csv")
     response = read("curves.csv ends.csv --model cox --event dead").study.response
     assert_allclose(response, ends[["time", "event"]])
+
+
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+def test_a_whole_cox_model_from_files_to_survival(lab, ends, run):
+    ends.assign(site=lab.people["sex"], age=lab.people["age"]).join(lab.curves).to_csv("all.csv")
+    flags = "--model cox --stratum-column site --covariates age --rank 3 --bandwidth 0"
+    assert run(f"fit all.csv time {flags} --out out").status == 0
+    age, site = lab.people[["age"]], lab.people["sex"]
+    model = pyfme.CalibratedCoxRegression(rank=3, bandwidth=0)
+    model.fit(lab.curves, ends.assign(stratum=site), age)
+    for name, table in [
+        ("hazard_ratios", model.hazard_ratios()),
+        ("proportional_hazards", model.test_proportional_hazards()),
+    ]:
+        assert_allclose(pd.read_csv(f"out/{name}.csv")["p_value"], table["p_value"], rtol=1e-3)
+
+    line = "predict out all.csv --times 6,7 --level 0.9 --entry-column entry --out new.csv"
+    assert "--stratum-column" in run(line).errors[0]
+    assert run(f"{line} --stratum-column site").status == 0
+    known = {"stratum": site, "entry": ends["entry"], "level": 0.9}
+    expected = model.survival_table(lab.curves, age, times=[7], **known)
+    found = pd.read_csv("new.csv")[["survival_7", "survival_7_lower", "survival_7_upper"]]
+    assert_allclose(found, expected[["estimate", "lower", "upper"]], atol=1e-4)
