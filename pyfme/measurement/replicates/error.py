@@ -120,7 +120,7 @@ def error_range(curves: Curves, sampling: SamplingDesign) -> float:
     errors = _Errors.of(curves, curves.store.counts > 1, sampling)
     terms, beyond = errors.products(_DISTANCES)
     # Few clusters have little power, so the subjects must show no correlation either.
-    designs = [None] + [errors.sampling] * (sampling.clustered or sampling.strata is not None)
+    designs = [None, errors.sampling] if sampling.clustered or sampling.n_strata > 1 else [None]
     for place, distance in enumerate(_DISTANCES):
         tests = (mean_zero_test("", terms[:, beyond > place], design) for design in designs)
         if all(test.p_value > _USUAL_LEVEL for test in tests):
