@@ -51,7 +51,7 @@ def to_fd(
         regression, and otherwise "eigenfunctions". A slope surface follows fda's `linmod`: its
         first argument is the covariate's, its second the response's.
     curve : str, optional
-        Which of a fit's several curves.
+        Which of a fit's several curves, or of its levels.
     like : fitted estimator, fd or Curves, optional
         Where the curves get their grid, their range and the names of their axes. A fit lends
         those of its response curve, as suits its predictions; or, if it has none or `curve` is
@@ -148,19 +148,25 @@ def _template(like: Any, curve: str | None) -> Curves:
         raise ValueError(f"This {type(like).__name__} has no grid_. Pass a fitted estimator.")
     if like.layout_.response is not None and curve is None:
         return like.layout_.response
-    return like.layout_.curves[like.layout_.name_of(curve)]
+    layout = like.layout_.as_given if curve is None else like.layout_
+    return layout.curves[layout.name_of(curve)]
 
 
 def _part(model: Any, what: str, name: str) -> Array:
     if what not in OF_REGRESSION + OF_SEPARATION:
         raise ValueError(f"what must be one of {OF_REGRESSION + OF_SEPARATION}, got {what!r}.")
     owner = getattr(model, "separation_", model) if what in OF_SEPARATION else model
-    owner = owner[name] if isinstance(owner, dict) else owner
+    owner = _of_slope(owner, name)
     part = getattr(owner, what if what == "signal_covariance" else f"{what}_", None)
     if part is None:
         raise ValueError(f"A {type(model).__name__} has no {what}.")
-    part = part[name] if isinstance(part, dict) else part
+    part = _of_slope(part, name)
     return np.asarray(part() if callable(part) else part, dtype=float)
+
+
+def _of_slope(result: Any, name: str) -> Any:
+    """A level's own label may be a number, while its name is text."""
+    return {str(key): x for key, x in result.items()}[name] if isinstance(result, dict) else result
 
 
 def _complete(values: Array) -> Array:

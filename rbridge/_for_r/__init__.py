@@ -16,7 +16,7 @@ from rbridge._objects import plain
 from rbridge._serialized import parse
 
 # Raised, here and in R/python.R, when a request or a reply changes its shape.
-PROTOCOL = 2
+PROTOCOL = 3
 _FOR_DEVELOPERS = (DeprecationWarning, PendingDeprecationWarning, ImportWarning, ResourceWarning)
 
 

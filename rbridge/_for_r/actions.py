@@ -1,7 +1,6 @@
 """What the R package can ask for. An action takes stored fits, then the request's entries."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
 from functools import lru_cache
 from typing import Any
 
@@ -12,9 +11,9 @@ import pyfme
 from pyfme._common import Array
 from pyfme.estimators.resampling import Bootstrap
 from pyfme.estimators.storage import from_bytes
-from rbridge._for_r import curves, fitting, predicting, subjects
+from rbridge._for_r import answers, curves, exchange, fitting, predicting, subjects, terms
 from rbridge._for_r.curves import Parts
-from rbridge._for_r.inputs import separation_of, settings, study_of
+from rbridge._for_r.inputs import chosen, separation_of, settings, study_of
 from rbridge._for_r.wording import R
 from rbridge._to_fd import fd_parts
 
@@ -51,6 +50,15 @@ def covariance(model: Any) -> Array:
     return model.covariance().to_numpy()
 
 
+def slope_covariance(model: Any, curve: Array | None) -> Array:
+    return model.slope_covariance(chosen(curve))
+
+
+def residual_df(model: Any) -> float:
+    """The design's degrees of freedom, less the effective number of coefficients."""
+    return float(round(model.fit_.prediction_covariance.freedom))
+
+
 def sigma(model: Any) -> Array:
     return np.sqrt(model.fit_.prediction_covariance.variance)
 
@@ -62,36 +70,11 @@ def surface(model: Any, part: Array, curve: Array | None) -> Array:
     return separation.signal_covariance() if part == "signal" else separation.error_covariance()
 
 
-def hypothesis_test(
-    model: Any, hypothesis: Array, options: Parts | None = None, curve: Array | None = None
-) -> dict[str, Any]:
-    name = hypothesis.item()
-    if name == "no_effect":
-        return asdict(model.test_no_effect(None if curve is None else curve.item()))
-    owner = model if name == "no_quadratic" else separation_of(model, curve)
-    return asdict(getattr(owner, f"test_{name}")(**settings(options)))
-
-
-def terms_test(model: Any, names: Array) -> dict[str, Any]:
-    return asdict(model.test_terms(list(names)))
-
-
-def summary(model: Any) -> dict[str, Any]:
-    found = replace(model.summary(), dialect=R)
-    has_ratios = hasattr(model, "hazard_ratios") and found.coefficients is not None
-    return {
-        "coefficients": found.coefficients,
-        "hazard_ratios": model.hazard_ratios() if has_ratios else None,
-        "tests": [asdict(each) for each in found.tests],
-        "notes": found.notes,
-    }
-
-
 def as_fd(
     model: Any, what: Array, curve: Array | None = None, data: Parts | None = None
 ) -> dict[str, Any]:
     if data is None:
-        return fd_parts(model, what.item(), None if curve is None else curve.item())
+        return fd_parts(model, what.item(), chosen(curve))
     return fd_parts(separation_of(model, curve).denoise(study_of(data).curves))
 
 
@@ -136,9 +119,13 @@ ACTIONS: dict[str, Callable[..., Any]] = {
     action.__name__: action
     for action in (
         *(curves.evaluate_fd, curves.stack_long, subjects.match, gait, fitting.fit),
-        *(predicting.predict, predicting.predict_limits, predicting.survival),
-        *(predicting.scores, predicting.denoised),
-        *(band, covariance, sigma, surface, hypothesis_test, terms_test, summary, as_fd),
+        *(exchange.save, exchange.load, terms.terms),
+        *(predicting.predict, predicting.predict_limits, predicting.applicability),
+        *(predicting.survival, predicting.survival_limits, predicting.scores, predicting.denoised),
+        *(predicting.prediction_slope, predicting.prediction_intercept),
+        *(answers.contrast, answers.regions, answers.sensitivity, answers.uncorrected_slope),
+        *(answers.hypothesis_test, answers.terms_test, answers.summary),
+        *(band, covariance, slope_covariance, residual_df, sigma, surface, as_fd),
         *(bootstrap, bootstrap_band, compare),
     )
 }

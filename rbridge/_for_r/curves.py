@@ -66,12 +66,16 @@ def axis_of(parts: Parts) -> dict[str, Any]:
         numbers = np.arange(parts["values"].shape[1], dtype=float)
         probe = curves_of({**parts, "values": numbers[None], "owner": None})
         order = np.argsort(probe.values[0])
+    return axis_in_order(probe) | {"place": order + 1}
+
+
+def axis_in_order(curves: Curves) -> dict[str, Any]:
     return {
-        "points": probe.grid,
-        "domain": np.array(probe.domain),
-        "periodic": probe.periodic,
-        "quadrature": probe.weights,
-        "place": order + 1,
+        "points": curves.grid,
+        "domain": np.array(curves.domain),
+        "periodic": curves.periodic,
+        "quadrature": curves.weights,
+        "place": np.arange(1, len(curves.grid) + 1),
     }
 
 

@@ -18,6 +18,7 @@ from pyfme.outcome.families import Gaussian
 from rbridge._for_r.curves import Parts, curves_of
 from rbridge._for_r.subjects import as_given
 
+_PARTS = "response covariates cluster weights offset strata stratum_size by"
 _WHOLE = {"rank", "seed", "size", "n_subgrids", "max_rank", "n_splits", "n_simulations"}
 _WHOLE |= {"n_resamples", "n_jobs", "cv"}
 
@@ -58,13 +59,23 @@ def each_curve(data: Parts) -> dict[str, Parts]:
     return dict(data["curves"]) if len(data.get("curve_names", ())) > 1 else {SOLE: data["curves"]}
 
 
-def study_of(data: Parts) -> Study:
+def study_of(data: Parts, model: Any = None) -> Study:
+    """`model` is the fit that these are new subjects for, if any."""
     subjects = np.array(as_given(list(data["subjects"])), dtype=object)
     curves = {name: curves_of(parts, subjects) for name, parts in each_curve(data).items()}
-    response, covariates, cluster, weights, offset = (
-        None if data.get(name) is None else _part(data[name], subjects)
-        for name in ("response", "covariates", "cluster", "weights", "offset")
+    for each, name in zip(curves.values(), data.get("curve_names", ()), strict=False):
+        each.name = name
+    if model is not None and len(curves) == 1:
+        # A fit from Python may have a name for its only curve.
+        curves = dict.fromkeys(model.layout_.as_given.curves, curves[SOLE])
+    response, covariates, cluster, weights, offset, strata, sizes, by = (
+        None if data.get(name) is None else _part(data[name], subjects) for name in _PARTS.split()
     )
+    for part, name in ((response, data.get("response_name")), (by, data.get("by_name"))):
+        if name is not None and isinstance(part, pd.Series | pyfme.Curves):
+            part.name = name.item()
+    if sizes is not None:
+        strata = pd.DataFrame({"stratum": strata, "n_clusters": sizes.astype(int)})
     if offset is not None and not np.isfinite(offset).all():
         raise ValueError(
             "The offset is missing or infinite, as log(0) is. Leave out the subjects that have no "
@@ -75,17 +86,28 @@ def study_of(data: Parts) -> Study:
         response.column_names = None
     exposure = None if offset is None else np.exp(offset)
     W = curves[SOLE] if SOLE in curves else CurveSet(curves)
-    return line_up(W, response, covariates, cluster, weights, exposure)
+    return line_up(W, response, covariates, cluster, weights, exposure, strata, by)
 
 
 def observed_of(model: Any, study: Study) -> Array:
     """The response as numbers."""
-    return getattr(model, "family", Gaussian()).read(study.response, model.layout_.classes)[0]
+    family = model.fit_.family if hasattr(model, "fit_") else Gaussian()
+    return family.read(study.response, model.layout_.classes)[0]
+
+
+def chosen(curve: Array | None) -> str | None:
+    return None if curve is None else curve.item()
+
+
+def of_slope(result: Any, name: str | None) -> Any:
+    """The part of a result that belongs to one curve or level. In R their names are text."""
+    if not isinstance(result, dict):
+        return result
+    return next(part for key, part in result.items() if name in (None, str(key)))
 
 
 def separation_of(model: Any, curve: Array | None) -> Any:
-    found = getattr(model, "separation_", model)
-    return found if curve is None else found[curve.item()]
+    return of_slope(getattr(model, "separation_", model), chosen(curve))
 
 
 def _part(parts: Parts, subjects: Array) -> Any:

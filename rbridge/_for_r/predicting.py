@@ -4,11 +4,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import expit, logit
 
 from pyfme._common import Array
 from pyfme.data.responses import answered_rows
 from pyfme.data.study import Study
+from pyfme.outcome.cox_baseline import Baseline
 from rbridge._for_r import inputs
 from rbridge._for_r.curves import Parts
 
@@ -45,7 +47,9 @@ def of_answered(
 
 
 def predict(model: Any, data: Parts, link: Array, error_free: Array) -> Array:
-    return predicted(model, inputs.study_of(data), error_free.item())[0 if link.item() else 1]
+    return predicted(model, inputs.study_of(data, model), error_free.item())[
+        0 if link.item() else 1
+    ]
 
 
 def predict_limits(
@@ -66,20 +70,87 @@ def predict_limits(
         shape = len(study), *np.shape(model.intercept_)
         return [table[name].to_numpy().reshape(shape) for name in names]
 
-    return dict(zip(names, of_answered(model, inputs.study_of(data), columns), strict=True))
+    return dict(zip(names, of_answered(model, inputs.study_of(data, model), columns), strict=True))
+
+
+def _each_survival(
+    model: Any,
+    data: Parts,
+    stratum: Array | None,
+    compute: Callable[..., Sequence[Array]],
+) -> list[Array]:
+    """`stratum` has one label for all subjects, or one for each."""
+    study = inputs.study_of(data, model)
+    rows = np.arange(len(study))
+    if study.response is not None:
+        rows = rows[answered_rows(inputs.observed_of(model, study))]
+    if stratum is not None and len(stratum) not in (1, len(study)):
+        raise ValueError("Give one stratum for all subjects, or one for each.")
+    own = None if stratum is None else list(np.broadcast_to(stratum, len(study))[rows])
+    return of_answered(
+        model, study, lambda some: compute(some.curves, stratum=own, **some.predictors)
+    )
+
+
+def _times(model: Any, times: Array | None) -> Array:
+    return np.unique(Baseline.of(model.fit_.baseline).time) if times is None else times
 
 
 def survival(
-    model: Any, data: Parts, error_free: Array, times: Array | None = None
+    model: Any,
+    data: Parts,
+    error_free: Array,
+    times: Array | None = None,
+    stratum: Array | None = None,
 ) -> dict[str, Array]:
-    times = model.fit_.baseline[0] if times is None else times
-    given = {"times": times, "error_free": error_free.item()}
-    (chances,) = of_answered(
-        model,
-        inputs.study_of(data),
-        lambda some: [model.predict_survival(some.curves, some.covariates, **given).to_numpy()],
-    )
-    return {"times": times, "values": chances}
+    given: dict[str, Any] = {"times": _times(model, times), "error_free": error_free.item()}
+
+    def chances(W: Any, **parts: Any) -> list[Array]:
+        return [model.predict_survival(W, **parts, **given).to_numpy()]
+
+    return {"times": given["times"], "values": _each_survival(model, data, stratum, chances)[0]}
+
+
+def survival_limits(
+    model: Any,
+    data: Parts,
+    error_free: Array,
+    options: Parts,
+    times: Array | None = None,
+    stratum: Array | None = None,
+) -> dict[str, Array]:
+    names, given = [*_LIMITS, "std_error"], inputs.settings(options)
+    given |= {"times": _times(model, times), "error_free": error_free.item()}
+
+    def columns(W: Any, **parts: Any) -> list[Array]:
+        table = model.survival_table(W, **parts, **given)
+        return [table[name].to_numpy().reshape(len(W), -1) for name in names]
+
+    found = _each_survival(model, data, stratum, columns)
+    return dict(zip(names, found, strict=True)) | {"times": given["times"]}
+
+
+def applicability(model: Any, data: Parts) -> pd.DataFrame:
+    study, levels = inputs.study_of(data, model), model.fit_.model.levels
+    if levels is None:
+        return model.applicability(study.curves)
+    return model.applicability(study.curves, by=_levels_of(model, study))
+
+
+def _levels_of(model: Any, study: Study) -> list[Any]:
+    """A formula has coded the factor among the covariates."""
+    fit = model.fit_
+    fixed = fit.origin.fixed(fit.coding.numbers(study.covariates, len(study)))
+    codes = np.argmax(fixed @ fit.model.levels.membership, axis=1)
+    return [fit.model.levels.labels[code] for code in codes]
+
+
+def prediction_slope(model: Any, curve: Array | None) -> Array:
+    return inputs.of_slope(model.prediction_coef_, inputs.chosen(curve))
+
+
+def prediction_intercept(model: Any) -> Array:
+    return model.prediction_intercept_
 
 
 def scores(model: Any, data: Parts, curve: Array | None) -> Array:

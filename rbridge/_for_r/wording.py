@@ -18,6 +18,7 @@ _NAMES = {
     "Curves.from_replicates": "fme_curves(W, subject = id)",
     "SpectralTruncation": "fme_baseline()",
     "Simex": "fme_baseline()",
+    "(start, end)": "c(start, end)",
     "NaN": "NA",
     "None": "NULL",
     "a SubgridRank or EssentialRank": "an fme_rank_rule()",
@@ -30,6 +31,8 @@ _NAMES = {
 }
 _NOT_A_POINT = "If {column} names the subjects, make it the row names; else drop it."
 _TEMPLATES = {
+    "several_by_not_built": "A slope for each level is built for one curve, not for several. Keep "
+    "one curve in the formula, or leave the interaction out.",
     "binomial_counts": "The response seems to hold counts of successes and failures. For a "
     "logistic model, give each trial a row, with family = binomial and cluster = id. For a rate, "
     "use successes ~ W + offset(log(trials)) with family = poisson. If it is a curve, give it a "
@@ -49,6 +52,8 @@ _TEMPLATES = {
 
 
 def _option(name: str, *values: Any) -> str:
+    if name == "by":
+        return "the factor that the curve interacts with"
     name = _OPTIONS.get(name, name)
     return f"{name} = {_literal(values[0])}" if values else f"`{name}`"
 

@@ -62,8 +62,10 @@ def _array(array: Array) -> bytes:
     return _vector(kind, flat.size, content, shape)
 
 
-def _characters(text: str) -> bytes:
-    content = text.encode(errors="backslashreplace")
+def _characters(text: Any) -> bytes:
+    if pd.isna(text):
+        return _integers(_CHARACTERS, -1)
+    content = str(text).encode(errors="backslashreplace")
     return _integers(_CHARACTERS | _IS_UTF8, len(content)) + content
 
 

@@ -44,5 +44,5 @@ def test_lintr_finds_nothing(run_r):
         "for (lint in lints) print(lint)",
         'cat(length(lints), "lints")',
     )
-    scripts = [VIGNETTES / "gait.R", ROOT / "scripts" / "cran.R"]
+    scripts = [*VIGNETTES.glob("*.R"), ROOT / "scripts" / "cran.R"]
     assert run_r("-e", "; ".join(code), *scripts, cwd=PACKAGE) == "0 lints"

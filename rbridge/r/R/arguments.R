@@ -66,7 +66,7 @@ given <- function(...) {
 
 checked_option <- function(value, name) {
   if (name == "rank" && inherits(value, "fme_rank_rule")) return(unclass(value))
-  if (name %in% c("simultaneous", "progress")) return(flag(value, name))
+  if (name %in% c("simultaneous", "progress", "within_groups")) return(flag(value, name))
   if (!is_single(value)) refuse(name, " must be a single number or word.")
   if (name %in% c("seed", "n_jobs", "cv") && !is_whole(value)) {
     refuse(name, " must be a whole number.")

@@ -20,6 +20,28 @@ tidy.fme_lm <- function(x, conf.int = FALSE, conf.level = 0.95, exponentiate = F
       term = term %or% "slope", level = conf.level, simultaneous = simultaneous, curve = curve
     )
   }
+  broom_table(table, conf.int, exponentiate)
+}
+
+# So that mice::pool takes the contrasts of several imputations.
+tidy.fme_contrast <- function(x, conf.int = FALSE, exponentiate = FALSE, ...) {
+  warn_of_dots(..., expected = from_mice)
+  labels <- x[seq_len(match("estimate", names(x)) - 1)]
+  table <- data.frame(
+    term = do.call(paste, c(unname(labels), sep = ": ")),
+    x[c("estimate", "std_error", "lower", "upper", "p_value")]
+  )
+  broom_table(table, conf.int, exponentiate)
+}
+
+glance.fme_contrast <- function(x, ...) {
+  warn_of_dots(..., expected = from_mice)
+  as_tibble(data.frame(df.residual = df.residual(x), nobs = attr(x, "nobs")))
+}
+
+df.residual.fme_contrast <- function(object, ...) attr(object, "df.residual")
+
+broom_table <- function(table, conf.int, exponentiate) {
   table$statistic <- table$estimate / table$std_error
   limits <- c(conf.low = "lower", conf.high = "upper")
   if (flag(exponentiate, "exponentiate")) {
@@ -38,13 +60,13 @@ glance.fme_lm <- function(x, ...) {
   warn_of_dots(..., expected = from_mice)
   calibrated <- !is_baseline(readable(x))
   test <- if (calibrated) fme_test(x, "no_effect")
-  one <- if (!has_several(x)) x
+  one <- if (!has_slopes(x)) x
   as_tibble(list2DF(lapply(compact(
     r.squared = x$r2, d.squared = x$d2, concordance = x$concordance,
     sigma = if (calibrated && is_linear(x$kind) && is.null(x$response_grid)) stats::sigma(x),
     statistic = test$statistic, p.value = test$p.value, df = test$parameter,
     rank = one[["rank"]], bandwidth = one$bandwidth, error.share = one$separation$error_share,
-    nobs = stats::nobs(x)
+    df.residual = if (calibrated) df.residual(x), nobs = stats::nobs(x)
   ), unname)))
 }
 

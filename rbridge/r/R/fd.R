@@ -10,7 +10,7 @@ fme_fd <- function(object, term = NULL, newdata = NULL, curve = NULL) {
   }
   request <- list(what = if (term %in% names(python_terms)) python_terms[[term]] else term)
   request$curve <- object$chosen
-  if (term == "denoised") request$data <- signal_subjects(object, newdata)$data
+  if (term == "denoised") request$data <- curve_subjects(object, newdata)$data
   parts <- ask_python("as_fd", request, list(object))
   if (!is.null(parts$sbasis)) {
     parts$bifdnames$funs <- term

@@ -1,17 +1,22 @@
 # Fitting: the arguments of each kind of fit, as a study.
 
+of_formula <- c("data", "subset", "na.action", "design")
+of_design <- c("data", "weights", "cluster", "strata")
+
 # nolint start: object_name_linter. na.action is R's own name.
 fme_lm <- function(W, y, covariates = NULL, model = NULL,
                    method = NULL, rank = NULL, bandwidth = NULL, seed = NULL,
                    grid = NULL, domain = NULL, periodic = NULL,
                    response_grid = NULL, response_domain = NULL, response_periodic = NULL,
                    slope_prior = NULL, family = NULL, weights = NULL, cluster = NULL,
-                   offset = NULL, formula, data = NULL, subset = NULL, na.action = NULL) {
+                   offset = NULL, formula, data = NULL, subset = NULL, na.action = NULL,
+                   correction = NULL, strata = NULL, design = NULL, within_groups = NULL) {
   # nolint end
   call <- match.call()
   model <- model_of(model, family)
   options <- given(
-    method = method, rank = rank, bandwidth = bandwidth, seed = seed, slope_prior = slope_prior
+    method = method, rank = rank, bandwidth = bandwidth, seed = seed, slope_prior = slope_prior,
+    correction = correction, within_groups = within_groups
   )
   if (!missing(W) && inherits(W, "formula")) {
     call <- as_formula_call(call)
@@ -19,24 +24,31 @@ fme_lm <- function(W, y, covariates = NULL, model = NULL,
     if (!missing(y)) data <- y
   }
   if (is.null(call[["formula"]])) {
-    refuse_arguments(call, c("data", "subset", "na.action"), "goes with a formula, as in y ~ W.")
+    refuse_arguments(call, of_formula, "goes with a formula, as in y ~ W.")
     parts <- list(
-      W = W, y = y, covariates = covariates, weights = weights, cluster = cluster, offset = offset
+      W = W, y = y, covariates = covariates, weights = weights, cluster = cluster, offset = offset,
+      strata = strata
     )
   } else {
     refuse_arguments(call, c("W", "y", "covariates"), "does not go with a formula. Name the rest.")
     extras <- compact(
       subset = substitute(subset), weights = substitute(weights), cluster = substitute(cluster),
-      offset = substitute(offset)
+      offset = substitute(offset), strata = substitute(strata)
     )
+    if (!is.null(design)) {
+      refuse_arguments(call, of_design, "does not go with design, which holds it already.")
+      extras <- with_design(extras, design)
+      data <- design$variables
+    }
     parts <- read_formula(formula, data, extras, na.action, grid, response_grid)
   }
   curves <- read_each_curve(parts$W, grid, domain, periodic)
   response <- read_response(parts$y, model, response_grid, response_domain, response_periodic)
+  response <- with_stratum(response, parts[["stratum"]])
   refuse_misfit(response, family, parts$offset)
   covariates <- read_covariates(parts$covariates)
   study <- study_of(curves, parts, response = response, covariates = covariates)
-  fit <- fit_regression(response$model, options, study, response, call)
+  fit <- fit_regression(response$model, options, c(study, parts$names), response, call)
   structure(c(unclass(fit), parts$fields), class = class(fit))
 }
 

@@ -3,7 +3,7 @@
 # Terms of other packages, which would pass for ordinary covariates.
 refused_terms <- c(
   cluster = "Give it as the argument cluster.", "|" = "For repeated rows use the argument cluster.",
-  strata = "Fit each stratum on its own, or make it a covariate.", frailty = "Use cluster.",
+  frailty = "Use cluster.",
   tt = "Effects are constant in time.", pspline = "Use splines::ns().", s = "Use splines::ns().",
   lf = "Write the curve's name alone.", ff = "Write the curve's name alone."
 )
@@ -41,14 +41,17 @@ read_formula <- function(formula, data, extras, na_action, grid, response_grid) 
   frame <- found$frame
   terms <- attr(frame, "terms")
   curves <- found$curves[names(found$curves) != response]
-  refuse_curve_terms(terms, names(curves))
   if (nrow(frame) == 0) refuse("No subject is left after subset and na.action.")
+  by <- by_variable(terms, frame, names(curves))
   Map(refuse_numbers_as_text, frame[-1], names(frame)[-1])
   design <- covariate_matrix(terms, frame, names(curves))
   list(
     W = curves, y = found$curves[[response]] %or% frame[[1]], covariates = design,
     weights = frame[["(weights)"]], cluster = frame[["(cluster)"]],
+    strata = frame[["(strata)"]], stratum_size = frame[["(stratum_size)"]],
+    by = if (length(by)) drop(frame[[by]]), stratum = stratum_of(terms, frame),
     offset = stats::model.offset(frame), labels = row_labels(frame),
+    names = compact(response_name = response, by_name = by),
     fields = list(
       terms = terms, model = frame[!names(frame) %in% names(found$curves)],
       na.action = attr(frame, "na.action"),
@@ -58,29 +61,13 @@ read_formula <- function(formula, data, extras, na_action, grid, response_grid) 
   )
 }
 
-# The terms that each of these variables is part of.
-terms_with <- function(terms, variables) {
-  factors <- attr(terms, "factors")
-  which(colSums(factors[match(variables, variable_names(terms)), , drop = FALSE]) > 0)
-}
-
-refuse_curve_terms <- function(terms, curves) {
-  if (length(curves) == 0) {
-    refuse(
-      "The formula has no curve. A curve is one variable: a matrix with one curve a row, as in ",
-      "d$W <- as.matrix(d[, 3:22]), an fd, or fme_curves()."
-    )
-  }
-  own <- terms_with(terms, curves)
-  if (length(mixed <- own[attr(terms, "order")[own] > 1])) {
-    refuse("A curve cannot be part of an interaction, as in ", names(mixed)[1], ". Fit each group.")
-  }
-}
-
-# The columns of model.matrix, but for the intercept and the curves.
+# The columns of model.matrix, but for the intercept, the curves and the strata.
 covariate_matrix <- function(terms, frame, curves, contrasts = NULL) {
+  # model.matrix refuses a factor of one level, as the strata may be.
+  strata <- strata_variables(terms)
+  frame[strata] <- lapply(frame[strata], as.integer)
   all <- stats::model.matrix(stats::delete.response(terms), frame, contrasts)
-  kept <- !attr(all, "assign") %in% c(0, terms_with(terms, curves))
+  kept <- !attr(all, "assign") %in% c(0, terms_with(terms, c(curves, strata)))
   if (!any(kept)) return(NULL)
   structure(
     `rownames<-`(all[, kept, drop = FALSE], NULL),
@@ -109,7 +96,7 @@ read_new_frame <- function(object, newdata, noisy, curves_only = FALSE) {
     if (!any(c(all.vars(expression), attr(value, "layout")$key) %in% names(newdata))) {
       refuse("newdata lacks the curve ", name, ". Add it, as in list(", name, " = new_curves).")
     }
-    list(grid = one_curve(object, name)$axes$grid$points, noisy = noisy)
+    list(grid = input_of(object, name)$axes$grid$points, noisy = noisy)
   }
   found <- curve_frame(terms, newdata, extras, stats::na.exclude, layout_of, levels)
   frame <- found$frame
@@ -120,6 +107,6 @@ read_new_frame <- function(object, newdata, noisy, curves_only = FALSE) {
   list(
     W = found$curves, labels = row_labels(frame), na.action = attr(frame, "na.action"),
     covariates = covariate_matrix(terms, frame, names(found$curves), contrasts),
-    offset = stats::model.offset(frame)
+    offset = stats::model.offset(frame), stratum = stratum_of(terms, frame)
   )
 }

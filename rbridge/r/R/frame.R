@@ -12,10 +12,13 @@ is_curve_variable <- function(value, expression) {
 # variable, the grid and noisiness that an fd is evaluated with, or NULL if it is no curve.
 curve_frame <- function(terms, data, extras, na_action, layout_of, levels = NULL) {
   expressions <- as.list(attr(terms, "predvars") %or% attr(terms, "variables"))[-1]
+  expressions <- lapply(expressions, with_plain_strata)
   evaluate <- function(each) without_declared_missing(eval(each, data, environment(terms)))
   values <- stats::setNames(lapply(expressions, evaluate), variable_names(terms))
   extras <- lapply(extras, evaluate)
-  if (inherits(extras$cluster, "formula")) extras$cluster <- evaluate(extras$cluster[[2]])
+  extras <- lapply(extras, function(each) {
+    if (inherits(each, "formula") && length(each) == 2) evaluate(lone_variable(each)) else each
+  })
   layouts <- Map(layout_of, names(values), values, expressions)
   are_curves <- !vapply(layouts, is.null, NA)
   refuse_penalties(values)
@@ -29,6 +32,9 @@ curve_frame <- function(terms, data, extras, na_action, layout_of, levels = NULL
   values[are_curves] <- numbers
   columns <- one_row_a_subject(c(values, extras), numbers, subjects)
   rows <- attr(columns, "rows")
+  if (!is.null(columns[["strata"]]) && is.null(extras[["stratum_size"]])) {
+    columns$stratum_size <- stratum_sizes(columns[["strata"]], columns[["cluster"]])
+  }
   evaluated <- lapply(unname(columns[seq_along(values)]), enquote)
   attr(terms, "predvars") <- as.call(c(quote(list), evaluated))
   frame <- do.call(stats::model.frame, c(
@@ -53,6 +59,14 @@ prediction_calls <- function(terms, expressions, values, data, n) {
     lacking <- fitted && lacks_constants(values[[place]], expression)
     list(call = expression, depends_on_sample = lacking)
   })
+}
+
+# As in cluster = ~id. The sum in ~stratum + psu is not meant as one.
+lone_variable <- function(formula) {
+  if (is.call(formula[[2]]) && function_name(formula[[2]]) == "+") {
+    refuse(deparse1(formula), " must name one variable. Join several with interaction().")
+  }
+  formula[[2]]
 }
 
 refuse_penalties <- function(values) {

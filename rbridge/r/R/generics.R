@@ -2,14 +2,16 @@
 
 fitted.fme_lm <- function(object, ...) {
   refuse_dots(...)
+  own_data(object)
   # As for coxph.
-  values <- if (readable(object)$kind == "cox") object$linear.predictors else object$fitted.values
+  values <- if (object$kind == "cox") object$linear.predictors else object$fitted.values
   stats::napredict(object$na.action, values)
 }
 
 residuals.fme_lm <- function(object, ...) {
   refuse_dots(...)
-  stats::naresid(readable(object)$na.action, object$residuals)
+  own_data(object)
+  stats::naresid(object$na.action, object$residuals)
 }
 
 nobs.fme_lm <- function(object, ...) {
@@ -23,14 +25,34 @@ formula.fme_lm <- function(x, ...) {
   stats::formula(x$terms)
 }
 
-vcov.fme_lm <- function(object, ...) {
+# mice and other packages take their degrees of freedom from here.
+df.residual.fme_lm <- function(object, ...) { # nolint: object_name_linter.
+  warn_of_dots(...)
+  separation_of(object)
+  ask_python("residual_df", fits = list(object))
+}
+
+vcov.fme_lm <- function(object, term = "coefficients", ..., curve = NULL) {
   warn_of_dots(..., expected = "complete")
   separation_of(object)
+  if (one_of(term, c("coefficients", "slope"), "term") == "slope") {
+    return(slope_covariance(one_curve(object, curve)))
+  }
+  if (!is.null(curve)) refuse("curve belongs to the term \"slope\".")
   if (!is.null(object$response_grid)) {
     refuse("For a curve response these effects are curves: use as.data.frame(fit, term = ).")
   }
   names <- coefficient_names(object)
   structure(ask_python("covariance", fits = list(object)), dimnames = list(names, names))
+}
+
+slope_covariance <- function(object) {
+  values <- ask_python("slope_covariance", list(curve = object$chosen), list(object))
+  places <- unname(margins_of(object, "slope"))
+  if (length(places) == 1) return(arrange(values, c(places, places)))
+  grid <- places[[2]]
+  # For a response curve: a matrix for each of its points.
+  arrange(values, list(places[[1]], grid, grid))
 }
 
 sigma.fme_lm <- function(object, ...) {

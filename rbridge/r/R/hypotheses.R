@@ -4,7 +4,10 @@ fme_test <- function(object, hypothesis, rank = NULL, curve = NULL, bandwidth = 
   name <- deparse(substitute(object), nlines = 1)
   separation_of(object)
   of_response <- if (inherits(object, "fme_lm")) {
-    c("no_effect", if (is_linear(object$kind)) "no_quadratic")
+    c(
+      "no_effect", if (is_linear(object$kind)) "no_quadratic", "constant_slope", "equal_slopes",
+      if (object$kind == "cox") "proportional_hazards"
+    )
   }
   choices <- c(of_response, "uncorrelated_error", "rank", "banded_error")
   hypothesis <- one_of(hypothesis, choices, "hypothesis")
@@ -12,18 +15,35 @@ fme_test <- function(object, hypothesis, rank = NULL, curve = NULL, bandwidth = 
     refuse("bandwidth belongs to the hypothesis \"banded_error\".")
   }
   if (!is.null(rank) && hypothesis != "rank") refuse("rank belongs to the hypothesis \"rank\".")
-  if (!is.null(curve) || !hypothesis %in% of_response) object <- one_curve(object, curve)
+  object <- tested_part(object, hypothesis, curve, of_response)
   options <- given(rank = rank, bandwidth = bandwidth)
   request <- list(hypothesis = hypothesis, options = options, curve = object$chosen)
   found <- ask_python("hypothesis_test", request, list(object))
   structure(
-    list(
+    compact(
       statistic = c("X-squared" = found$statistic), parameter = c(df = found$df),
       p.value = found$p_value, method = paste("Null hypothesis:", found$hypothesis),
-      data.name = name
+      data.name = name, table = found$table
     ),
-    class = "htest"
+    class = c(if (!is.null(found$table)) "fme_test_of_terms", "htest")
   )
+}
+
+tested_part <- function(object, hypothesis, curve, of_response) {
+  if (hypothesis == "equal_slopes" && is.null(object[["by"]])) {
+    refuse("This fit has no slopes to compare. Give each level its own, as in y ~ W * sex.")
+  }
+  of_all <- hypothesis %in% setdiff(of_response, "constant_slope")
+  if (!is.null(curve) && hypothesis %in% c("equal_slopes", "proportional_hazards")) {
+    refuse("The hypothesis \"", hypothesis, "\" is about the whole fit. Leave curve out.")
+  }
+  if (is.null(curve) && of_all) object else one_curve(object, curve)
+}
+
+print.fme_test_of_terms <- function(x, ...) {
+  NextMethod()
+  print(x$table, digits = 3, row.names = FALSE)
+  invisible(x)
 }
 
 anova.fme_lm <- function(object, ..., test = "Chisq") {
@@ -65,7 +85,15 @@ tests_of_terms <- function(object) {
   columns <- object$data$covariates$names
   terms <- object$covariate_terms %or% columns
   by_term <- split(as.character(columns), factor(terms, unique(terms)))
-  c(curves, lapply(by_term, test_terms, object = object))
+  interaction <- if (!is.null(object[["by"]])) {
+    name <- paste0(names(curves), ":", object$by$name)
+    stats::setNames(list(test_of_equal_slopes(object)), name)
+  }
+  c(curves, lapply(by_term, test_terms, object = object), interaction)
+}
+
+test_of_equal_slopes <- function(object) {
+  ask_python("hypothesis_test", list(hypothesis = "equal_slopes"), list(object))
 }
 
 # Each curve and covariate of a fit, by name.
@@ -77,32 +105,42 @@ ingredients <- function(fit) {
   )
 }
 
+# What a fit may have beyond its curves and covariates, with the hypothesis that it is not needed.
+additions <- function(fit) {
+  compact(no_quadratic = if (fit$kind == "quadratic") TRUE, equal_slopes = fit$data[["by"]])
+}
+
 test_of_extension <- function(small, large) {
-  size <- function(fit) length(ingredients(fit)) + (fit$kind == "quadratic")
+  size <- function(fit) length(ingredients(fit)) + length(additions(fit))
   if (size(small) > size(large)) return(test_of_extension(large, small))
   refuse_other_subjects(list(small, large))
-  inner <- ingredients(small)
-  outer <- ingredients(large)
+  inner <- c(ingredients(small), additions(small))
+  outer <- c(ingredients(large), additions(large))
   kept <- vapply(outer, function(each) any(vapply(inner, identical, NA, each)), NA)
-  if (sum(kept) == length(inner)) {
-    if (small$kind == large$kind && !all(kept)) return(test_terms(large, names(outer)[!kept]))
-    if (all(kept, small$kind == "linear", large$kind == "quadratic")) {
-      return(ask_python("hypothesis_test", list(hypothesis = "no_quadratic"), list(large)))
+  plain <- seq_along(outer) <= length(ingredients(large))
+  alike <- identical(is_linear(small$kind), is_linear(large$kind)) &&
+    (is_linear(small$kind) || small$kind == large$kind)
+  if (alike && sum(kept) == length(inner) && !all(kept)) {
+    if (all(kept | plain)) return(test_terms(large, names(outer)[!kept]))
+    if (sum(!kept) == 1) {
+      return(ask_python("hypothesis_test", list(hypothesis = names(outer)[!kept]), list(large)))
     }
   }
   refuse(
     "The fits are not nested: the larger must add either curves and covariates, or the quadratic ",
-    "term. To compare any fits of the same response, use fme_compare()."
+    "term, or a slope for each level of a factor that both have. To compare any fits of the same ",
+    "response, use fme_compare()."
   )
 }
 
 refuse_other_subjects <- function(fits) {
-  parts <- c("response", "weights", "cluster", "offset")
-  shared <- lapply(fits, function(fit) unname(readable(fit, "fme_lm")$data[parts]))
+  parts <- c("response", "weights", "cluster", "offset", "strata")
+  shared <- lapply(fits, function(fit) unname(own_data(readable(fit, "fme_lm"))[parts]))
   if (!all(vapply(shared, identical, NA, shared[[1]]))) {
     refuse(
       "The fits must have the same subjects in one order, with the same response, weights, ",
-      "clusters and offset. If missing values dropped some from one fit, leave those out of all."
+      "clusters, strata and offset. If missing values dropped some from one fit, leave those ",
+      "out of all."
     )
   }
 }

@@ -2,13 +2,18 @@
 
 ink <- "#1F5C99"
 
-plot.fme_lm <- function(x, which = NULL, level = 0.95, simultaneous = TRUE, ..., curve = NULL) {
+plot.fme_lm <- function(x, which = NULL, level = 0.95, simultaneous = TRUE, ..., curve = NULL,
+                        regions = TRUE, uncorrected = FALSE) {
   of_response <- c("slope", if (readable(x)$kind == "quadratic") "quadratic", "fitted")
   choices <- c(of_response, if (!is_baseline(x)) signal_panels(x))
-  band <- list(level = level, simultaneous = flag(simultaneous, "simultaneous"))
-  curves <- curve %or% if (has_several(x)) x$curve_names
+  band <- list(
+    level = level, simultaneous = flag(simultaneous, "simultaneous"),
+    regions = flag(regions, "regions"), uncorrected = flag(uncorrected, "uncorrected")
+  )
+  curves <- curve %or% if (has_slopes(x)) slope_names(x)
   fits <- if (is.null(curves)) list(x) else lapply(curves, one_curve, object = x)
-  which <- which %or% if (length(fits) > 1) of_response else utils::head(choices, 4)
+  usual <- if (length(fits) > 1) of_response else utils::head(choices, 4)
+  which <- which %or% if (has_subjects(x)) usual else setdiff(usual, c("fitted", "denoised"))
   draw_panels(x, fits, which, choices, band, list(...))
 }
 
@@ -42,7 +47,7 @@ draw_panels <- function(x, fits, which, choices, band, user) {
 grid_of_panels <- function(count) c(min(ceiling(count / 2), 3), 2)
 
 curve_panel <- function(x, name, band, user) {
-  if (!is.null(x$chosen)) user$xlab <- user$xlab %or% paste("Grid of", x$chosen)
+  if (isTRUE(x$chosen %in% x$curve_names)) user$xlab <- user$xlab %or% paste("Grid of", x$chosen)
   switch(name,
     slope = slope_panel(x, band, user),
     quadratic = surface_panel(x$grid, x$grid, coef(x, "quadratic"), user, "Quadratic term"),
@@ -67,37 +72,6 @@ draw_curves <- function(grid, values, col, ...) {
 
 subtitle <- function(text) graphics::mtext(text, line = 0.2, cex = 0.8 * graphics::par("cex"))
 
-slope_panel <- function(x, band, user) {
-  limits <- if (!is_baseline(x)) band_of(x, "slope", band$level, band$simultaneous)$arrays
-  kind <- paste0(100 * band$level, "% ", if (band$simultaneous) "simultaneous" else "pointwise")
-  if (!is.null(x$response_grid)) return(slope_surface_panel(x, limits, kind, user))
-  heights <- c(coef(x), limits$lower, limits$upper, 0)
-  scale <- switch(x$kind, logistic = "log odds", poisson = "log rate", cox = "log hazard")
-  main <- paste(c("Slope", x$chosen), collapse = " of ")
-  new_panel(x$grid, heights, user, main = main, xlab = "Grid", ylab = toString(c("Slope", scale)))
-  if (!is.null(limits)) {
-    sorted <- order(x$grid)
-    outline <- c(limits$lower[sorted], rev(limits$upper[sorted]))
-    graphics::polygon(x$grid[c(sorted, rev(sorted))], outline, col = "#CFE0F1", border = NA)
-    subtitle(paste(kind, "confidence band"))
-  }
-  graphics::abline(h = 0, lty = 3)
-  draw_curves(x$grid, coef(x), user[["col"]] %or% ink, lwd = user$lwd %or% 2)
-}
-
-slope_surface_panel <- function(x, limits, kind, user) {
-  clear <- limits$lower > 0 | limits$upper < 0
-  note <- if (any(clear)) {
-    paste("dots:", kind, "confidence band excludes 0")
-  } else if (!is.null(limits)) {
-    paste(kind, "confidence band includes 0")
-  }
-  surface_panel(x$grid, x$response_grid, coef(x), user, "Slope", "Response grid", note)
-  if (any(clear)) {
-    graphics::points(x$grid[col(clear)[clear]], x$response_grid[row(clear)[clear]], pch = 20)
-  }
-}
-
 # `values` has a row for each of `up`, and a column for each of `across`.
 surface_panel <- function(across, up, values, user, main, ylab = "Grid", note = NULL) {
   surface <- list(x = sort(across), y = sort(up), z = t(values[order(up), order(across)]))
@@ -115,6 +89,7 @@ surface_panel <- function(across, up, values, user, main, ylab = "Grid", note = 
 }
 
 fitted_panel <- function(x, user) {
+  own_data(x)
   if (x$kind == "cox") return(survival_panel(x, user))
   expected <- x$fitted.values
   observed <- expected + x$residuals
@@ -136,14 +111,16 @@ fitted_panel <- function(x, user) {
 survival_panel <- function(x, user) {
   risk <- x$linear.predictors
   typical <- order(risk)[ceiling(c(0.1, 0.5, 0.9) * sum(!is.na(risk)))]
-  request <- list(data = take_subjects(x$data, typical), error_free = FALSE)
+  # All in the largest stratum, so that they differ by their risk alone.
+  stratum <- names(which.max(table(own_strata(x$data))))
+  request <- compact(data = take_subjects(x$data, typical), error_free = FALSE, stratum = stratum)
   found <- ask_python("survival", request, list(x))
   colours <- user[["col"]] %or% c(ink, "grey40", "#D55E00")
   new_panel(c(0, found$times), 0:1, user, main = "Fit", xlab = "Time", ylab = "Survival")
   draw_curves(c(0, found$times), cbind(1, found$values), colours, type = "s", lwd = user$lwd %or% 2)
   centiles <- c("10th", "50th", "90th")
   graphics::legend("bottomleft", centiles, col = colours, lwd = 2, bty = "n", cex = 0.8)
-  subtitle("Predicted, at three centiles of risk")
+  subtitle(paste(c("Predicted, at three centiles of risk", stratum), collapse = ", in stratum "))
 }
 
 denoised_panel <- function(x, user) {

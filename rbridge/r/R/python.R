@@ -1,7 +1,7 @@
 # The one door to Python. Only bytes and plain text pass through reticulate.
 
 # Raised, here and in rbridge/_for_r, when a request or a reply changes its shape.
-protocol <- 2L
+protocol <- 3L
 
 # Run an action of rbridge/_for_r/actions.py on the Python halves of `fits`.
 ask_python <- function(action, request = list(), fits = list()) {

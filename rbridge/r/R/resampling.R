@@ -3,13 +3,13 @@
 fme_bootstrap <- function(object, n_resamples = NULL, n_jobs = NULL, seed = NULL,
                           progress = interactive()) {
   options <- given(n_resamples = n_resamples, n_jobs = n_jobs, seed = seed, progress = progress)
-  request <- list(data = readable(object)$data, options = options)
+  request <- list(data = own_data(object), options = options)
   found <- ask_python("bootstrap", request, list(object))
   keys <- if (inherits(object, "fme_lm")) bootstrap_keys(object) else
     stats::setNames(nm = names(found$estimates))
   margins <- lapply(stats::setNames(nm = names(keys)), function(term) {
-    if (term %in% slope_names(object)) {
-      margins_of(one_curve(object, object$curve_names[term == slope_names(object)]), "slope")
+    if (term %in% slope_terms(object)) {
+      margins_of(one_curve(object, slope_names(object)[term == slope_terms(object)]), "slope")
     } else {
       margins_of(object, term)
     }
@@ -19,21 +19,21 @@ fme_bootstrap <- function(object, n_resamples = NULL, n_jobs = NULL, seed = NULL
     list(
       estimates = stats::setNames(Map(arrange, found$estimates[keys], margins), names(keys)),
       samples = stats::setNames(Map(arrange, found$samples[keys], with_resamples), names(keys)),
-      n_failed = found$n_failed, clustered = !is.null(object$data$cluster),
+      n_failed = found$n_failed, clustered = anyDuplicated(object$data$cluster$values) > 0,
       margins = margins, format_version = format_version
     ),
     class = "fme_bootstrap"
   )
 }
 
-# The slopes of several curves are terms of their own.
-slope_names <- function(object) if (has_several(object)) paste0("slope[", object$curve_names, "]")
+# The slopes of several curves or levels are terms of their own.
+slope_terms <- function(object) if (has_slopes(object)) paste0("slope[", slope_names(object), "]")
 
 # Python's name for each term.
 bootstrap_keys <- function(object) {
   keys <- python_terms[terms_of(object)]
-  if (!has_several(object)) return(keys)
-  c(stats::setNames(paste0("coef[", object$curve_names, "]"), slope_names(object)), keys[-1])
+  if (!has_slopes(object)) return(keys)
+  c(stats::setNames(paste0("coef[", slope_names(object), "]"), slope_terms(object)), keys[-1])
 }
 
 bootstrap_band_of <- function(object, term, level, simultaneous) {

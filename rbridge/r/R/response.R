@@ -86,13 +86,30 @@ read_survival <- function(y, model) {
   if (!inherits(y, "Surv") && !setequal(colnames(y), c("time", "event"))) {
     refuse("The Cox model takes Surv(time, event), or a table with the columns time and event.")
   }
-  if (inherits(y, "Surv") && !identical(attr(y, "type"), "right")) {
-    refuse("Survival times must be right-censored, with one kind of event: Surv(time, event).")
+  if (inherits(y, "Surv") && !isTRUE(attr(y, "type") %in% c("right", "counting"))) {
+    refuse(
+      "Survival times must be right-censored, with one kind of event: Surv(time, event), or ",
+      "with late entry Surv(entry, time, event)."
+    )
   }
-  table <- if (inherits(y, "Surv")) unclass(y) else y[, c("time", "event"), drop = FALSE]
+  roles <- utils::tail(c("entry", "time", "event"), ncol(y))
+  table <- if (inherits(y, "Surv")) unclass(y) else y[, roles, drop = FALSE]
   columns <- lapply(unname(covariate_columns(table)$columns), function(column) {
     as_column(if (is.logical(column)) as.double(column) else column, "y")
   })
-  data <- list(names = c("time", "event"), columns = columns)
+  data <- list(names = roles, columns = columns)
   c(new_part(data, row_labels(table), nrow(table), "y"), list(model = "cox"))
+}
+
+with_stratum <- function(response, stratum) {
+  if (is.null(stratum)) return(response)
+  if (response$model != "cox") {
+    refuse(
+      "strata() gives each stratum its own baseline hazard, so the response must be a Surv. A ",
+      "survey's strata go in the argument strata; otherwise use the plain factor."
+    )
+  }
+  response$data$names <- c(response$data$names, "stratum")
+  response$data$columns <- c(response$data$columns, list(as_column(stratum, "strata()")))
+  response
 }

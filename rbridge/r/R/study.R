@@ -83,15 +83,19 @@ refuse_numbers_as_text <- function(x, name) {
   }
 }
 
-# Weights, offsets and clusters.
+# Weights, offsets, and labels such as clusters.
 read_vector <- function(x, what) {
   if (is.null(x)) return(NULL)
   if (NCOL(x) != 1 || (is.list(x) && !is.data.frame(x))) {
     refuse(what, " must be a vector with one value a subject.")
   }
   values <- without_declared_missing(if (is.data.frame(x)) x[[1]] else x)
-  data <- if (what == "cluster") as_column(as_key(values), what) else
+  data <- switch(what,
+    cluster = ,
+    strata = as_column(as_key(values), what),
+    by = as_column(factor(values), what),
     list(values = numbers(values, what))
+  )
   new_part(data, row_labels(x), length(values), what)
 }
 
@@ -112,11 +116,12 @@ take_rows <- function(data, rows) {
 }
 
 take_subjects <- function(data, rows) {
-  parts <- intersect(c("covariates", "offset"), names(data))
+  parts <- intersect(c("covariates", "offset", "by"), names(data))
   curves <- lapply(each_curve(data), take_rows, rows)
   c(
     list(curves = if (has_several(data)) curves else curves[[1]], subjects = data$subjects[rows]),
-    compact(curve_names = data$curve_names), lapply(data[parts], take_rows, rows)
+    compact(curve_names = data$curve_names, labels = data$labels[rows]),
+    lapply(data[parts], take_rows, rows)
   )
 }
 
@@ -132,9 +137,11 @@ match_subjects <- function(parts) {
   stats::setNames(found$orders, names(parts))
 }
 
+subject_vectors <- c("weights", "cluster", "offset", "strata", "stratum_size", "by")
+
 # `parts` come from the arguments, or from a model frame, which has lined them up.
 study_of <- function(curves, parts, ...) {
-  vectors <- compact(weights = parts$weights, cluster = parts$cluster, offset = parts$offset)
+  vectors <- do.call(compact, parts[intersect(subject_vectors, names(parts))])
   others <- c(compact(...), Map(read_vector, vectors, names(vectors)))
   if (is.null(parts$labels)) return(do.call(new_study, c(list(curves), others)))
   unnamed <- function(part) replace(part, "labels", list(NULL))

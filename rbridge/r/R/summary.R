@@ -14,8 +14,10 @@ print_facts <- function(title, facts) {
   writeLines(c(title, paste0("  ", format(names(facts), width = 15), " ", facts)))
 }
 
+as_items <- function(texts) strwrap(sprintf("- %s", as.character(texts)), indent = 2, exdent = 4)
+
 print_items <- function(title, texts) {
-  if (length(texts)) writeLines(c("", title, strwrap(paste("-", texts), indent = 2, exdent = 4)))
+  if (length(texts)) writeLines(c("", title, as_items(texts)))
 }
 
 # R passes these on when it prints a list that holds a fit.
@@ -39,7 +41,10 @@ summary.fme_lm <- function(object, ...) {
       coefficients = found$coefficients, hazard_ratios = found$hazard_ratios,
       tests = do.call(rbind, lapply(found$tests, list2DF)),
       notes = as.character(found$notes), warnings = object$warnings,
-      diagnostics = object$diagnostics
+      diagnostics = object$diagnostics, answers = found$answers, regions = found$regions,
+      contrasts = found$contrasts, sensitivity = found$sensitivity,
+      held_out = unlist(found$held_out), checks = as.character(found$checks),
+      methods = found$methods
     ),
     class = "fme_summary"
   )
@@ -49,7 +54,12 @@ summary.fme_separation <- summary.fme_lm
 
 print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) {
   warn_of_dots(..., expected = print_options)
-  print_facts(x$title, x$facts)
+  if (length(x$answers)) writeLines(x$title)
+  for (answer in x$answers) {
+    writeLines(c("", answer$question, strwrap(answer$text, indent = 2, exdent = 2)))
+    writeLines(as_items(answer$items))
+  }
+  print_facts(if (length(x$answers)) "\nThe data and the fit" else x$title, x$facts)
   tables <- list(
     "Coefficients, with 95% limits" = x$coefficients,
     "Hazard ratios, with 95% limits" = x$hazard_ratios, Tests = x$tests
@@ -62,6 +72,7 @@ print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) 
     writeLines(c("", title))
     print(shown, quote = FALSE, right = TRUE)
   }
+  print_items("Checks", x$checks)
   print_items("Notes", x$notes)
   print_items("Warnings", x$warnings)
   invisible(x)

@@ -14,13 +14,16 @@ scalar_terms <- c("intercept", "covariates")
 
 coef.fme_lm <- function(object, term = "slope", ..., curve = NULL) {
   refuse_dots(...)
-  term <- one_of(term, terms_of(readable(object)), "term")
+  of_prediction <- if (!is_baseline(readable(object))) c("prediction", "prediction_intercept")
+  term <- one_of(term, c(terms_of(object), of_prediction), "term")
   if (!is.null(curve)) object <- one_curve(object, curve)
   switch(term,
     slope = object$coefficients,
     intercept = object$intercept,
     covariates = object$covariate_effects,
-    quadratic = surface_of(object, "quadratic")
+    quadratic = surface_of(object, "quadratic"),
+    prediction = prediction_slope(object),
+    prediction_intercept = prediction_intercept(object)
   )
 }
 
@@ -56,8 +59,8 @@ each_band <- function(object, term, curve, level, simultaneous, present) {
   term <- one_of(term, terms_of(readable(object)), "The term")
   if (!is.null(curve)) object <- one_curve(object, curve)
   one <- function(fit) present(band_of(fit, term, level, simultaneous))
-  if (!has_several(object) || term %in% scalar_terms) return(one(object))
-  lapply(stats::setNames(nm = object$curve_names), function(name) one(one_curve(object, name)))
+  if (!has_slopes(object) || term %in% scalar_terms) return(one(object))
+  lapply(stats::setNames(nm = slope_names(object)), function(name) one(one_curve(object, name)))
 }
 
 confint.fme_lm <- function(object, parm = "slope", level = 0.95, simultaneous = NULL, ...,
@@ -65,7 +68,7 @@ confint.fme_lm <- function(object, parm = "slope", level = 0.95, simultaneous = 
   refuse_dots(...)
   # As for lm, coefficients go by name too.
   if (length(parm) && !any(parm %in% terms_of(readable(object)))) {
-    if (is_column_name(parm) && parm %in% object$curve_names) {
+    if (is_column_name(parm) && parm %in% slope_names(object)) {
       return(confint(object, "slope", level, simultaneous, curve = parm))
     }
     if (all(parm %in% c("(Intercept)", object$covariate_names)) && !isTRUE(simultaneous)) {

@@ -13,16 +13,19 @@ fme_lm(W, y, covariates = NULL, model = NULL,
        grid = NULL, domain = NULL, periodic = NULL,
        response_grid = NULL, response_domain = NULL, response_periodic = NULL,
        slope_prior = NULL, family = NULL, weights = NULL, cluster = NULL,
-       offset = NULL, formula, data = NULL, subset = NULL, na.action = NULL)
+       offset = NULL, formula, data = NULL, subset = NULL, na.action = NULL,
+       correction = NULL, strata = NULL, design = NULL, within_groups = NULL)
 }
 \arguments{
 \item{formula, data}{They may come first, without their names. A variable is a curve if it is a
-  matrix with one curve a row, an \code{fd}, an \code{fdSmooth}, \code{list(Ly = , Lt = )} or
+  matrix with one curve a row, an \code{fd}, an \code{fdSmooth}, an \code{fdata}, \code{list(Ly = , Lt = )} or
   \code{\link{fme_curves}}; there may be several. All other terms are as for \code{\link{lm}}, and
-  are taken to have no error. A curve cannot be part of an interaction.}
+  are taken to have no error. \code{W * sex} gives each level of a factor its own slope and its own
+  measurement model. In a Cox model, \code{strata(site)} gives each site its own baseline hazard.}
 \item{subset, na.action}{As for \code{lm}. A curve counts as \code{NA} only if all of it is.}
 \item{W}{Curves in any of those forms, or a named list of several. See \link{pyfme-input}.}
-\item{y}{One value a subject, a right-censored \code{Surv}, or curves. Without a formula, subjects
+\item{y}{One value a subject, \code{Surv(time, event)} or with late entry
+  \code{Surv(entry, time, event)}, or curves. Without a formula, subjects
   whose response is \code{NA} count in the separation, but not in the regression. A response curve
   must be whole, or wholly missing.}
 \item{covariates}{A data frame, matrix or vector, measured without error. Factors (ordered ones
@@ -38,6 +41,17 @@ fme_lm(W, y, covariates = NULL, model = NULL,
   not the precision weights of \code{lm}.}
 \item{cluster}{The cluster of each row, such as the person of a trial. Limits, tests, the bootstrap
   and folds go by cluster.}
+\item{strata}{The strata of a survey. The labels of \code{cluster} may repeat between them. Subjects
+  that \code{subset} or \code{na.action} drop still count in the design, as they do in survey.}
+\item{design}{A result of \code{survey::svydesign}, or a \code{subset} of one, in place of
+  \code{data}, \code{weights}, \code{cluster} and \code{strata}. Standard errors come from its first
+  stage. A finite population correction or a calibration is not used in them, with a warning.}
+\item{within_groups}{\code{TRUE} gives each cluster its own intercept, so that the slope is that
+  within a person. It is for the linear model. Fitted values then have each person's own intercept,
+  and predictions the average one.}
+\item{correction}{\code{"none"} fits the same model to the curves as measured. \code{"full"} takes all
+  that was separated from the signal to be error. The default, \code{"auto"}, allows that from a
+  single sample part of it may be signal.}
 \item{offset}{For counts, the log of the exposure. A formula may have \code{offset()} instead.}
 \item{method}{\code{"likelihood"}, the default, or \code{"completion"}, the estimator of the
   paper, which takes no missing values.}
@@ -74,9 +88,11 @@ A list of class \code{fme_lm}, with
   \code{level} (warning or note), the \code{message}, and its \code{numbers}.}
 \item{warnings, call, format_version}{The warnings of the fit, its call, and the version of this
   layout.}
-With several curves, what describes a curve is a list by their names. Other elements are internal.
+With several curves, what describes a curve is a list by their names; with \code{W * sex}, the slope
+and the separation are lists by level. Other elements are internal.
 }
 \seealso{
+\code{\link{fme_contrast}}, \code{\link{fme_save}}, \code{\link{fme_applicability}},
 \code{\link{summary.fme_lm}}, \code{\link{predict.fme_lm}}, \code{\link{confint.fme_lm}},
 \code{\link{anova.fme_lm}}, \code{\link{tidy.fme_lm}}, \code{\link{plot.fme_lm}},
 \code{\link{fme_test}}, \code{\link{fme_fd}}, \code{\link{fme_bootstrap}}

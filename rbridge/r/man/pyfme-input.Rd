@@ -14,6 +14,7 @@
   points or more; a grid on a part of its range gives a fit on that part.
   Smoothing spreads the error along the curve, so give the raw measurements where
   you have them. As \code{newdata} it is evaluated on the grid of the fit.}
+\item{An \code{fdata}}{of the package fda.usc has its \code{argvals} as the grid.}
 \item{\code{list(Ly = , Lt = )}}{as in fdapace, perhaps with \code{Lid}, is put on the union of its
   times if those make a grid. Otherwise each subject keeps its own, and results are given at 101 even
   points.}

@@ -7,7 +7,8 @@
 \title{Summarise a fit}
 \description{
 \code{print} shows the sample, the rank, the error band, the share of error, R-squared and the warnings.
-\code{summary} adds the intercept, the covariates and the tests of \code{\link{fme_test}}.
+\code{summary} opens with the answers: whether the response is related to the curve, where and by how
+much, what the correction changed, and how well the fit predicts new subjects. It adds the intercept, the covariates and the tests of \code{\link{fme_test}}.
 }
 \usage{
 \method{summary}{fme_lm}(object, ...)
@@ -24,7 +25,9 @@
 \value{
 \code{summary} gives a list of class \code{fme_summary}, with \code{r2}, the data frames
 \code{coefficients} (for a scalar response), \code{hazard_ratios} (of one unit more of each covariate,
-and of each curve throughout) and \code{tests}; and \code{notes}, \code{warnings} and
+and of each curve throughout) and \code{tests}; the \code{answers} as text, and the numbers
+behind them in \code{regions}, \code{contrasts}, \code{sensitivity} and \code{held_out};
+\code{methods}, a paragraph for a paper; and \code{checks}, \code{notes}, \code{warnings} and
 \code{diagnostics}.
 }
 \examples{

@@ -3,7 +3,9 @@
 \alias{glance.fme_lm}
 \alias{augment.fme_lm}
 \title{broom's tables}
-\description{Methods for \code{tidy}, \code{glance} and \code{augment} of the package broom.}
+\description{Methods for \code{tidy}, \code{glance} and \code{augment} of the package broom. With them,
+\code{mice::pool} combines the covariates' effects, or the results of \code{\link{fme_contrast}}, over
+imputations.}
 \usage{
 \method{tidy}{fme_lm}(x, conf.int = FALSE, conf.level = 0.95, exponentiate = FALSE, ...,
      term = NULL, simultaneous = NULL, curve = NULL)

@@ -77,3 +77,10 @@ quick_formula <- function(formula, data = subjects, ...) {
   call[c("data", "rank", "bandwidth")] <- list(substitute(data), 3, 0.05)
   quietly(eval(call, parent.frame()))
 }
+
+expect_usable <- function(fit) {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  testthat::expect_output(print(summary(fit)), "Tests")
+  testthat::expect_silent(plot(fit))
+}

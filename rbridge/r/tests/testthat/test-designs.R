@@ -7,13 +7,6 @@ wide <- data.frame(id = subjects$id, day = rep(1:2, each = 120), y = subjects$y)
 wide$W <- rbind(days[, 1, ], days[, 2, ], deparse.level = 0)
 rownames(wide$W) <- NULL
 
-expect_usable <- function(fit) {
-  grDevices::pdf(NULL)
-  on.exit(grDevices::dev.off())
-  testthat::expect_output(print(summary(fit)), "Tests")
-  testthat::expect_silent(plot(fit))
-}
-
 test_that("replicates are the same from an array, a wide table and a long one", {
   W <- fme_curves(wide[240:1, c("id", "day", "W")], "id", replicate = "day")
   expect_equal(coef(quietly(fme_lm(y ~ W, subjects[1:2]))), coef(replicated), tolerance = 1e-4)
@@ -138,7 +131,7 @@ test_that("survival times follow coxph", {
   times <- median(d$time)
   alive <- summary(survival::survfit(known, d), times = times)$surv
   expect_same_numbers(predict(fit, d, type = "survival", times = times), alive, 0.05)
-  expect_refused(quick_formula(survival::Surv(time / 2, time, died) ~ W, d), "right-censored")
+  expect_refused(quick_formula(survival::Surv(time, died, type = "left") ~ W, d), "right-censored")
   expect_refused(quick_fit(y = data.frame(time = d$time, event = +d$died)), "Surv")
   expect_usable(fit)
 })

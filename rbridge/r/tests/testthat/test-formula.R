@@ -47,9 +47,7 @@ test_that("curves from outside the data go by name, and never against it", {
 
 test_that("terms that would be misread are refused", {
   expect_refused(quick_formula(y ~ age), "no curve")
-  expect_refused(quick_formula(y ~ W * sex), "interaction, as in W:sex")
   expect_refused(quick_formula(y ~ W - 1), "intercept")
-  expect_refused(quick_formula(y ~ W + survival::strata(sex)), "stratum")
   expect_refused(quick_formula(y ~ W + (1 | id)), "cluster")
   expect_refused(quick_formula(y ~ W + offset(age)), "Only the Poisson")
   expect_refused(quick_formula(y ~ W, family = binomial("probit")), "usual link")
