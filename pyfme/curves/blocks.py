@@ -1,7 +1,9 @@
 """Passes over the rows of an array that may be far larger than memory."""
 
 import os
+import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -74,12 +76,11 @@ def _map_chunk(*arguments: Any) -> list[Any]:
 
 def _dask_wave() -> int:
     """How many chunks to have in flight: one for each thread that can work on them."""
-    try:
-        from distributed import get_client
-
-        return max(1, sum(get_client().nthreads().values()))
-    except (ImportError, ValueError):
-        return os.cpu_count() or 1
+    # Importing it takes a second, and without it there can be no client.
+    if (distributed := sys.modules.get("distributed")) is not None:
+        with suppress(ValueError):
+            return max(1, sum(distributed.get_client().nthreads().values()))
+    return os.cpu_count() or 1
 
 
 def stack_blocks(function: Callable[[Array], Array], values: Any) -> Array:

@@ -37,6 +37,28 @@ class Curves:
         The subject of each curve.
     name, grid_name : str, optional
         What was measured and along what, with units. They label the axes of plots.
+
+    Attributes
+    ----------
+    values, grid, domain, periodic, labels, name, grid_name
+        As given, with the columns in the order of the sorted grid.
+    weights : array of shape (L,)
+        Quadrature weights: `values @ weights` integrates each curve over the domain.
+
+    See Also
+    --------
+    Curves.from_long, Curves.from_cycles, Curves.from_replicates, read_curves
+
+    Examples
+    --------
+    >>> from pyfme import Curves
+    >>> hip = Curves([[37, 29, 12], [47, 34, 16]], grid=[0, 50, 100], labels=["ann", "bob"])
+    >>> hip
+    Curves(2 curves × 3 points on [0, 100])
+    >>> hip[1].values
+    array([[47., 34., 16.]])
+    >>> hip.values @ hip.weights
+    array([2675., 3275.])
     """
 
     # Whether each value came with its time, so that a fit on another grid may take these curves.
@@ -95,10 +117,28 @@ class Curves:
         Parameters
         ----------
         table : DataFrame
-        subject, time, value : names of its columns
+        subject, time, value : column names, default "subject", "time" and "value"
+            Times are numbers, text such as "900 nm", or timestamps. Timestamps become hours by the
+            local clock, and subjects recorded on different dates are lined up by the time of day.
         repeated : {"error", "mean", "first", "last"}, default "error"
             What to do with several values of one subject at one time. NaN is not a value.
         domain, periodic : as for `Curves`
+
+        Returns
+        -------
+        Curves
+            One curve a subject, labelled by subject.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from pyfme import Curves
+        >>> table = pd.DataFrame(
+        ...     {"child": ["ann", "ann", "bob", "bob"], "age": [1, 2, 1, 2], "cm": [74, 86, 76, 88]}
+        ... )
+        >>> Curves.from_long(table, "child", "age", "cm").values
+        array([[74., 86.],
+               [76., 88.]])
         """
         return cls._of(_io().from_long(table, subject, time, value, repeated, domain, periodic))
 
@@ -116,6 +156,18 @@ class Curves:
             The size of the even grid, which includes 0 and 1. The default is the length of the
             shortest cycle, because a finer grid spreads each sample's error over several points.
         labels, periodic : as for `Curves`
+
+        Returns
+        -------
+        Curves
+            One curve a cycle, on an even grid from 0 to 1.
+
+        Examples
+        --------
+        >>> from pyfme import Curves
+        >>> Curves.from_cycles({"ann": [0, 4, 0], "bob": [0, 3, 6, 3, 0]}, n_points=5).values
+        array([[0., 2., 4., 2., 0.],
+               [0., 3., 6., 3., 0.]])
         """
         return cls._of(_io().from_cycles(cycles, n_points, labels, periodic))
 
@@ -146,6 +198,21 @@ class Curves:
             The subject of each row, by position. The default is the rows' own labels.
         grid, domain, periodic, labels, name, grid_name : as for `Curves`
             What is not given is kept from a DataFrame or `Curves`.
+
+        Returns
+        -------
+        Curves
+            One entry a subject, which holds all of that subject's replicates.
+
+        Examples
+        --------
+        >>> from pyfme import Curves
+        >>> days = Curves.from_replicates([[1, 2], [3, 4], [5, 6]], subjects=["ann", "ann", "bob"])
+        >>> days
+        Curves(2 subjects, 3 curves × 2 points on [0, 1])
+        >>> days.values
+        array([[2., 3.],
+               [5., 6.]])
         """
         return cls._of(
             _io().from_replicates(values, subjects, grid, domain, periodic, labels, name, grid_name)
@@ -237,7 +304,20 @@ class Curves:
         vars(self).update({_FORMAT_1_NAMES.get(name, name): entry for name, entry in state.items()})
 
     def to_frame(self) -> pd.DataFrame:
-        """A wide table: one row a subject, one column a grid point."""
+        """The curves as a wide table.
+
+        Returns
+        -------
+        DataFrame
+            A copy of `values`, with the labels as its index and the grid as its columns.
+
+        Examples
+        --------
+        >>> from pyfme import Curves
+        >>> Curves([[37, 29]], grid=[0, 50], labels=["ann"]).to_frame()
+             0.0   50.0
+        ann  37.0  29.0
+        """
         index = None if self._labels is None else pd.Index(list(self._labels))
         columns = pd.Index(self.grid, name=self.grid_name)
         return pd.DataFrame(np.array(self), index=index, columns=columns)

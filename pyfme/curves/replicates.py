@@ -86,16 +86,22 @@ class Replicates:
 
     def blocks(self) -> Iterator[tuple[slice, Array]]:
         """Runs of whole subjects, each with a fresh float array of their replicates in order."""
-        step = max(1, BLOCK_SIZE * (_DASK_BLOCKS if is_dask(self.rows) else 1) // self.shape[1])
+        lazy = is_dask(self.rows)
+        for run in self._runs(BLOCK_SIZE * (_DASK_BLOCKS if lazy else 1)):
+            places = self.order[self.edges[run.start] : self.edges[run.stop]]
+            if not lazy:
+                yield run, np.asarray(self.rows[places], dtype=float)
+                continue
+            ascending, back = np.unique(places, return_inverse=True)
+            unbroken = ascending[-1] - ascending[0] < len(ascending)
+            read = self.rows[ascending[0] : ascending[-1] + 1] if unbroken else self.rows[ascending]
+            for part, block in Replicates(np.asarray(read), back, self.counts[run]).blocks():
+                yield slice(run.start + part.start, run.start + part.stop), block
+
+    def _runs(self, size: int) -> Iterator[slice]:
+        step = max(1, size // self.shape[1])
         cuts = np.searchsorted(self.edges, np.arange(0, len(self.order), step))
-        cuts = np.unique(np.append(cuts, len(self)))
-        for first, last in pairwise(cuts):
-            places = self.order[self.edges[first] : self.edges[last]]
-            if is_dask(self.rows):
-                ascending, back = np.unique(places, return_inverse=True)
-                yield slice(first, last), np.asarray(self.rows[ascending], dtype=float)[back]
-            else:
-                yield slice(first, last), np.asarray(self.rows[places], dtype=float)
+        return (slice(*pair) for pair in pairwise(np.unique(np.append(cuts, len(self)))))
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         """Each subject's mean of the values seen at each point."""

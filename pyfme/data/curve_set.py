@@ -21,6 +21,28 @@ class CurveSet:
     Each may be anything that estimators take as curves, with its own grid and replicates. They are
     matched by subject, and put in the order of the first. `len` and row indexing count subjects,
     so scikit-learn's splitters take a set; indexing by name gives one of the curves.
+
+    Parameters
+    ----------
+    curves : dict, optional
+        The curves by name, for names that are not valid as keywords.
+    **named
+        The curves by name.
+
+    Attributes
+    ----------
+    curves : dict of Curves
+
+    Examples
+    --------
+    >>> from pyfme import Curves, CurveSet
+    >>> hip = Curves([[37, 29], [47, 34]], labels=["ann", "bob"])
+    >>> knee = Curves([[16, 25, 28], [10, 15, 18]], labels=["bob", "ann"])
+    >>> both = CurveSet(hip=hip, knee=knee)
+    >>> list(both["knee"].labels)
+    ['ann', 'bob']
+    >>> len(both[:1])
+    1
     """
 
     def __init__(self, curves: Mapping[str, Any] | None = None, /, **named: Any) -> None:

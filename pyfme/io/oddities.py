@@ -22,6 +22,9 @@ def in_memory(store: Any) -> bool:
 
 
 def extremes(values: Array, where: Any) -> tuple[float, float]:
+    # Without gaps, the plain reductions are several times faster.
+    if where is True and values.size and not np.isnan(low := values.min()):
+        return float(low), float(values.max())
     values = values if values.dtype.kind == "f" else values.astype(float)
     return (
         float(np.fmin.reduce(values, axis=None, initial=np.inf, where=where)),
@@ -29,9 +32,10 @@ def extremes(values: Array, where: Any) -> tuple[float, float]:
     )
 
 
-def wrapped_angles(values: Array, owners: Array, what: str) -> list[Diagnostic]:
+def wrapped_angles(
+    values: Array, owners: Array, what: str, low: float, high: float
+) -> list[Diagnostic]:
     """Values that fill one turn, and whose long steps are nearly all of a whole turn."""
-    low, high = extremes(values, True)
     for turn, name in ((360, "360"), (2 * np.pi, "2π")):
         within = any(
             start <= low / turn + 1e-3 and high / turn <= start + 1.001 for start in (0, -0.5)
@@ -139,9 +143,9 @@ def odd_rows(curves: Curves) -> list[Diagnostic]:
     return [
         warning(
             "odd_curve",
-            "The curve {subject} {cause}. If it is no subject's, drop it."
+            "The curve {subject} {cause}. If it belongs to no subject, drop it."
             if curves.labels is not None
-            else "Curve {index:{row}} {cause}. If it is no subject's, drop it.",
+            else "Curve {index:{row}} {cause}. If it belongs to no subject, drop it.",
             subject=Listing([] if curves.labels is None else [curves.labels[row]]),
             row=row,
             cause=cause,

@@ -26,9 +26,12 @@ _SUMMARY = re.compile(
 _SHORT_SUMMARY = re.compile(r"((\w+ )?(s ?d|se|sem|cv|min|max|minimum|maximum)|n|var|range)")
 
 
-def missing_codes(values: Array) -> list[float]:
-    """The extremes that look like codes, and lie further from all else than that is wide."""
-    low, high = extremes(values, True)
+def missing_codes(values: Array, span: tuple[float, float] | None = None) -> list[float]:
+    """The extremes that look like codes, and lie further from all else than that is wide.
+
+    `span` is the least and the greatest value, if they are known already.
+    """
+    low, high = span or extremes(values, True)
     suspects: list[float] = []
     for _ in range(_MOST_CODES):
         ends = [end for end in (min(low, 0), max(high, 0)) if _CODE.fullmatch(f"{end:.7g}")]
@@ -67,10 +70,12 @@ def in_curves(curves: Curves, what: str = "curves") -> list[Diagnostic]:
             values if rows.min(initial=0) >= 0 else values[rows >= 0],
             names[rows[rows >= 0]],
         )
-        found = _codes(values, owners, f"the {what}") + wrapped_angles(values, owners, what)
+        span = extremes(values, True)
+        found = _codes(values, owners, f"the {what}", span)
+        found += wrapped_angles(values, owners, what, *span)
     found += [] if curves.grid_given else odd_ends(store, what)
     if curves.labels is not None and (places := summary_labels(list(names))):
-        template = "Among the {what}, {subjects} seem to be summaries, not subjects. Drop them."
+        template = "Some of the {what} seem to be summaries, not subjects: {subjects}. Drop them."
         found.append(warning("summary_rows", template, what=what, subjects=Listing(names[places])))
         return found
     return found + odd_rows(curves)
@@ -92,9 +97,9 @@ def in_columns(table: pd.Series | pd.DataFrame, labels: Any = None) -> list[Diag
     return found
 
 
-def _codes(values: Array, owners: Array, what: str) -> list[Diagnostic]:
+def _codes(values: Array, owners: Array, what: str, span: Any = None) -> list[Diagnostic]:
     found = []
-    for code in missing_codes(values):
+    for code in missing_codes(values, span):
         rows = np.nonzero(values == code)[0]
         found.append(
             warning(

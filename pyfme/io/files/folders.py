@@ -62,7 +62,9 @@ def _files(folder: Path) -> tuple[list[Path], list[Diagnostic]]:
     kinds = [unpacked_name(path).suffix.lower() for path in paths]
     usual = Counter(kinds).most_common(1)[0][0]
     others = Listing(path.name for path, kind in zip(paths, kinds, strict=True) if kind != usual)
-    template = "Only the {kind} files were read, and not {others}. Move out what is no subject's."
+    template = (
+        "Only the {kind} files were read, and not {others}. Move other files out of the folder."
+    )
     notes = [warning("files_left_out", template, kind=usual, others=others)] if others else []
     return [path for path, kind in zip(paths, kinds, strict=True) if kind == usual], notes
 

@@ -41,27 +41,29 @@ def read_curves(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
-    replicate: str | int | None = None,
+    replicate: str | int | list[str | int] | None = None,
     missing: Any = None,
 ) -> Curves:
     """Read curves from a file, or a folder with one file a subject, of up to 500 MB.
 
-    The formats are text, xlsx, Parquet, MATLAB, Stata, SAS, SPSS and JCAMP-DX, also compressed.
-    What is left out is found from the file; where the file is ambiguous, the error names the
-    option that settles it. Rows, columns and sheets count from 1, as in a spreadsheet.
+    The formats are text, xlsx, Parquet, MATLAB, NumPy, Stata, SAS, SPSS and JCAMP-DX, also
+    compressed. Options that are left out are found from the file; where the file is ambiguous,
+    the error names the option that settles it. Rows, columns and sheets count from 1.
 
     Parameters
     ----------
-    path : path
+    path : str or path
+        A file, or a folder.
     layout : {"rows", "columns", "long"}, optional
         One curve a row, one curve a column, or one measurement a row.
     subject : column name or number, or False for none, optional
+        The labels of the subjects.
     time : column name or number, or False for none, optional
         The positions, in a long table or beside curves in columns.
     value : column name or number, or a list of them, optional
         In a long table, the measurements. With curves in rows, the columns of the curves: a list
         of all, the name of one, or the text that their names share, as "hip" for hip_0, hip_5, ….
-        In an instrument's file, the channel; in a MATLAB file, the matrix.
+        In an instrument's file, the channel; in a MATLAB or NumPy file, the matrix.
     repeated : {"error", "mean", "first", "last", "rows"}, default "error"
         What to do with several values of one subject at one time. "rows" keeps each day or trial
         as a curve of its own, under its subject's label, to be fitted with `groups=`.
@@ -69,15 +71,43 @@ def read_curves(
         Positions to use instead of the file's.
     domain, periodic : as for `Curves`
     header : row number, or False for none, optional
+        The row that names the columns. All above it is skipped.
     sheet : name or number, optional
+        The sheet of a workbook, if several hold tables.
     encoding : str, optional
+        The encoding of the text, such as "cp1251".
     separator : one character, optional
+        What stands between the cells of a text file.
     decimal : {".", ","}, optional
-    replicate : column name or number, or True, optional
+        The decimal mark.
+    replicate : column name or number, a list of them, or True, optional
         The day, visit or trial: a subject's curves become replicates, as in
         `Curves.from_replicates`. True does so without such a column, and False leaves them be.
     missing : number, text or a list of them, or False, optional
         Codes that mean a missing value, such as -999. False says that such numbers are data.
+
+    Returns
+    -------
+    Curves
+        With the file's labels and positions, if it has them. Other columns are left out.
+
+    Raises
+    ------
+    ValueError
+        If the file is ambiguous or has a fault. The message names the cell, or the option to set.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> from pyfme import read_curves
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "spectra.csv")
+    ...     _ = path.write_text("sample;900 nm;902 nm\\nA;2,61;2,62\\nB;2,83;2,84\\n")
+    ...     spectra = read_curves(path)
+    >>> spectra.to_frame()
+    nm  900.0  902.0
+    A    2.61   2.62
+    B    2.83   2.84
     """
     given = {name: setting for name, setting in locals().items() if name != "path"}
     options = Options(**given, progress=True)

@@ -29,11 +29,11 @@ def without_run_conditions(names: Sequence[str]) -> tuple[list[int], list[Diagno
     if not logged or len(logged) >= len(others):
         return list(every), []
     if max(logged) < others[0] or are_wells(names[place] for place in others):
-        template = "The instrument's record of the run ({names}) is no subject, and was left out."
+        template = "The instrument's record of the run ({names}) was left out of the curves."
         return others, [note("run_conditions", template, names=Listing(logged.values()))]
     template = (
-        "The curves include {names}, which may be the instrument's record of the run. If that is "
-        "no subject, delete it."
+        "The curves include {names}, which may be the instrument's record of the run. If so, "
+        "delete it from the file."
     )
     return list(every), [warning("run_conditions", template, names=Listing(logged.values()))]
 

@@ -53,8 +53,9 @@ def read_values(table: Table, column: int) -> tuple[Array, list[Diagnostic]]:
     return values, [
         warning(
             "out_of_range",
-            "{words} is no number, and was taken as missing. Cells with it: {count}, the first in "
-            "{place}. Such values are not missing at random, so consider writing the device's "
+            "Words ({words}) stand for a number in {count} of the cells, first in {place}, and "
+            "were taken as missing. "
+            "Such values are not missing at random, so consider writing the device's "
             "limit there. To accept the gaps, pass {option:missing={codes!r}}.",
             words=Listing(words),
             count=len(places),
@@ -89,7 +90,9 @@ def as_contents(found: Measurements, beside: Contents, options: Options) -> Cont
     curves.timed = True
     kept = matrix.size if isinstance(matrix, Observations) else np.sum(~np.isnan(matrix))
     if merged := np.sum(~np.isnan(found.values)) - kept:
-        notes.append(told(f"Values at a repeated time: {merged}, merged by the rule {rule!r}."))
+        notes.append(
+            told(f"The rule {rule!r} merged {merged} of the values with others of the same time.")
+        )
     columns, faults = pd.DataFrame(index=range(len(owners))), beside.faults
     if beside.columns.shape[1]:
         columns, varying = per_subject(beside.columns, rows)

@@ -30,9 +30,9 @@ def code_fault(
     ]
     return refusal(
         "missing_code",
-        "{shown} lies far from all other values, and may be a code for a missing one. Cells with "
-        "it: {count}, of the subjects {subjects:10}{places}. If they are missing, pass "
-        "{option:missing={codes!r}}; if they are measurements, {option:missing=False}.",
+        "Some values lie far from all others, and may be codes for a missing value: {shown}. They "
+        "stand in {count} of the cells{places}, and belong to {subjects:10}. If they are missing, "
+        "pass {option:missing={codes!r}}; if they are measurements, pass {option:missing=False}.",
         shown=Listing(codes),
         count=len(found[0]),
         subjects=Listing(dict.fromkeys(whose(found))),

@@ -88,7 +88,7 @@ def _one_row_each(contents: Contents, options: Options) -> Contents:
     counts = np.bincount(rows)
     notes = [
         *contents.notes,
-        told(f"Each subject's rows, {counts.min()} to {counts.max()}, {how}."),
+        told(f"A subject has {counts.min()} to {counts.max()} rows, which {how}."),
     ]
     columns = columns.set_axis(subject_index(labels, len(labels)))
     return replace(contents, curves=curves, columns=columns, faults=faults, notes=notes)

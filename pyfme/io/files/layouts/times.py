@@ -87,7 +87,7 @@ def _stamps(table: Table, column: int, beside_clock: bool = False) -> tuple[Arra
     if odd := [place for place, text in enumerate(texts) if clocks.stamps([text]) is None]:
         raise ValueError(
             f"The cell in {table.place(int(np.argmax(rows == odd[0])), column)} holds "
-            f"{texts[odd[0]]!r}, which is no date or time. Correct it, or delete the row."
+            f"{texts[odd[0]]!r}, which is not a date or a time. Correct it, or delete the row."
         )
     raise ValueError(
         f"The dates in {table.name(column)!r}, such as {texts[0]!r}, can be read in more than one "

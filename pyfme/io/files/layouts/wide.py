@@ -102,15 +102,13 @@ def read_columns(table: Table, options: Options) -> Contents:
     time = _time_column(table, options)
     clocks = {time, *time_columns(table), *stamp_columns(table, clock=False)}
     columns = [column for column in range(table.width) if column not in clocks]
-    own, notes = without_run_conditions([table.name(column) for column in columns])
-    columns, notes = (
-        [columns[i] for i in own],
-        [told("Each column is one subject's curve."), *notes],
-    )
+    notes = [told("Each column is one subject's curve.")]
     if remarks := [column for column in columns if _is_text(table, column)]:
         columns = [column for column in columns if column not in remarks] or columns
-        template = "No number stands under {names}, so that is no subject, and was left out."
+        template = "There is only text under {names}, so it was left out of the curves."
         notes.append(warning("text_left_out", template, names=Listing(map(table.name, remarks))))
+    own, said = without_run_conditions([table.name(column) for column in columns])
+    columns, notes = [columns[place] for place in own], notes + said
     grid, grid_name = None, None
     if time is not None:
         times, corner = read_times(table, time), (table.names or [""] * table.width)[time]

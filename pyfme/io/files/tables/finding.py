@@ -94,12 +94,13 @@ def _rectangle(rows: list[Row], ragged: bool) -> Array:
         if not ragged and line >= first and (len(cells) < expected or extent(cells) > len(top)):
             raise refusal(
                 "row_length",
-                "Row {line} has {count} cells, and row {first} has {expected}. Give every row the "
+                "Row {line} has {count} {cells}, and row {first} has {expected}. Give every row the "
                 "same cells, with NA for a missing value, or set {option:header}, "
                 "{option:separator} or {option:decimal}. For cycles of different lengths, use "
                 "{name:Curves.from_cycles}.",
                 line=line,
                 count=len(cells),
+                cells="cell" if len(cells) == 1 else "cells",
                 first=first,
                 expected=len(top),
             )

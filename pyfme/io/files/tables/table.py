@@ -85,7 +85,8 @@ class Table:
         if len(found) != 1:
             raise refusal(
                 "no_such_column",
-                "{wanted} fits {count} columns. Set {option:{which}} to one of {names:12}, or to "
+                "The file has {count} columns that match {wanted}. "
+                "Set {option:{which}} to one of {names:12}, or to "
                 "a column's number, counting from 1.",
                 wanted=Listing([wanted]),
                 count=len(found) or "no",
