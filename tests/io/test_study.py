@@ -9,9 +9,10 @@ from numpy.testing import assert_array_equal
 from sklearn.model_selection import KFold, train_test_split
 from sklearn.utils import _safe_indexing, resample
 
-from pyfme import Curves
+from pyfme import CalibratedRegression, Curves
 from pyfme.data.responses import response_values
 from pyfme.data.study import as_covariates, as_response, as_study
+from pyfme.datasets import simulate
 from pyfme.io.coercion import as_curves
 
 Y = np.arange(6.0) * 10
@@ -143,3 +144,13 @@ def test_missing_responses_stay_missing():
 )
 def test_covariates_have_names(covariates, names):
     assert list(as_covariates(covariates, Curves(VALUES))) == names
+
+
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+def test_one_new_subject_with_several_curves():
+    hip, knee = simulate("M1", 40, 12, random_state=0), simulate("M2", 40, 15, random_state=1)
+    model = CalibratedRegression().fit({"hip": hip.W, "knee": knee.W}, hip.y)
+    expected = model.predict({"hip": hip.W, "knee": knee.W})[:1]
+    for one in (lambda W: W[:1], lambda W: W.values[0]):
+        found = model.predict({"knee": one(knee.W), "hip": one(hip.W)})
+        np.testing.assert_allclose(found, expected)

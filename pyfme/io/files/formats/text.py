@@ -87,7 +87,7 @@ class _Body(io.TextIOBase):
         self.text, self.separator, self.bar, self.exact = text, separator, bar, exact
         self.decimal, self.count = sample.decimal, 0
         text.seek(0)
-        bar.reset()
+        bar.update(-bar.n)
         for _ in range(sample.row_numbers[0] - 1):
             text.readline()
 

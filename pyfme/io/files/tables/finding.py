@@ -94,8 +94,8 @@ def _rectangle(rows: list[Row], ragged: bool) -> Array:
         if not ragged and line >= first and (len(cells) < expected or extent(cells) > len(top)):
             raise refusal(
                 "row_length",
-                "Row {line} has {count} {cells}, and row {first} has {expected}. Give every row the "
-                "same cells, with NA for a missing value, or set {option:header}, "
+                "Row {line} has {count} {cells}, and row {first} has {expected}. Give every row "
+                "the same cells, with NA for a missing value, or set {option:header}, "
                 "{option:separator} or {option:decimal}. For cycles of different lengths, use "
                 "{name:Curves.from_cycles}.",
                 line=line,
