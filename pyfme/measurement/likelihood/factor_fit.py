@@ -119,11 +119,12 @@ def fit_factors(
 
     The search stops early once its deviance has no prospect of falling below `to_beat`, or of
     falling by more than the `tolerance` of that deviance. The `information` of a fit with the same
-    band can show that at little cost. Given `steps`, it takes that many, as a jackknife needs.
+    band can show that at little cost. Given `steps`, it takes that many, as a jackknife needs,
+    and any `information` serves for them all.
     """
     entries = Entries.of(model.band)
     point = _Point(covariance, n, model, _valid_start(start, model.band))
-    converged, damping = False, 0.0
+    converged, damping, kept = False, 0.0, steps is not None and information is not None
 
     def is_close(promised: float) -> bool:
         if tolerance is None:
@@ -140,7 +141,8 @@ def fit_factors(
             converged = iteration > 0 and is_close(2 * promised)
             if converged or is_hopeless((4 if iteration else 2) * promised):
                 break
-        information = point.information(entries, damping)
+        if not kept or information is None:
+            information = point.information(entries, damping)
         step, promised = information.step(gradient)
         promised *= n
         converged = is_close(promised)

@@ -27,15 +27,16 @@ def likelihood_refitter(separation: Separation, sample: Sample) -> Refit:
         uncertainty = slope_scores(sample.values, separation).uncertainty
         from_gaps = uncertainty - separation.calibration.uncertainty
     # Any step that the fit left untaken would otherwise be counted as sampling error.
-    start = fit_factors(
-        whole.binned_covariance + floor, whole.n, model, binned.error, steps=5
-    ).error
+    start = fit_factors(whole.binned_covariance + floor, whole.n, model, binned.error, steps=5)
 
     def refit(rows: Array | None) -> tuple[Array, Scores]:
         moments = whole
         if rows is not None and len(rows):
             moments = whole.without(sum_moments(sample.take(rows), bins, with_gaps_variance=False))
-        fit = fit_factors(moments.binned_covariance + floor, moments.n, model, start, steps=2)
+        covariance = moments.binned_covariance + floor
+        fit = fit_factors(
+            covariance, moments.n, model, start.error, steps=2, information=start.information
+        )
         loadings = extend_loadings(fit.loadings, fit.error, basis, moments)
         # Components of similar strength turn into each other, and take their detail with them.
         mixing = to_fitted @ fit.loadings
