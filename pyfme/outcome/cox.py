@@ -20,11 +20,8 @@ from pyfme.outcome.cox_concordance import concordance
 from pyfme.outcome.cox_likelihood import PartialLikelihood
 from pyfme.outcome.cox_risk_sets import RiskSets
 from pyfme.outcome.design import Design
-from pyfme.outcome.families import Family, few_events
+from pyfme.outcome.families import Family, feedback_of, few_events
 from pyfme.outcome.solvers import Derivatives
-
-# A relative change that is small, but far above the precision to which frailties are solved.
-_STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -102,18 +99,7 @@ class Cox(Family):
     def calibration_feedback(
         self, scores: Scores, design: Design, coefficients: Array
     ) -> tuple[Array, Array] | None:
-        variance, rank = self.calibration_variance(scores, coefficients), len(scores.eigenvalues)
-        if not variance.any():
-            return None
-        columns = np.hstack([scores.values, design.fixed])
-        here, beyond = (
-            self.derivatives(columns, design, columns @ coefficients, x * variance).rows.sum(axis=0)
-            for x in (1, 1 + _STEP)
-        )
-        gradients = scores.by_subject(2 * scores.uncertainty @ coefficients[:rank, 0])
-        gradient = np.zeros(len(coefficients))
-        gradient[:rank] = gradients.reshape(-1, rank).mean(axis=0) / variance.mean()
-        return (beyond - here) / _STEP, gradient
+        return feedback_of(self, scores, design, coefficients)
 
     def baseline(self, design: Design, linear: Array, calibration_variance: Array) -> Array:
         """The rows of a `Baseline`: time and hazard, and with strata their codes."""

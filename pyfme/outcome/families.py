@@ -20,6 +20,10 @@ from pyfme.outcome.priors import Prior
 from pyfme.outcome.solvers import Derivatives, Solution, least_squares, newton
 
 _FEWEST_EVENTS = 5
+# A relative change that is small, but far above the precision to which frailties are solved.
+_STEP = 0.01
+# The logistic function is close to the normal one with a variance of one over this.
+_PROBIT = (16 * np.sqrt(3) / (15 * np.pi)) ** 2
 
 
 @dataclass(frozen=True)
@@ -49,6 +53,14 @@ class Family(ABC):
     def for_study(self, study: Study) -> tuple["Family", list[Diagnostic]]:
         """The family with what it keeps of this study's response, and its warnings of the study."""
         return self, []
+
+    def under(self, slope_prior: str) -> "Family":
+        """The family to fit with this prior."""
+        return self
+
+    def attenuation(self, calibration_variance: Array) -> Array:
+        """(n, 1): the factor from the linear predictor to the link of a subject's expectation."""
+        return np.ones((len(calibration_variance), 1))
 
     def expected(self, linear: Array, calibration_variance: Array) -> Array:
         return linear
@@ -160,6 +172,25 @@ def pooled_r2(
     return 1 - mean_square(observed - predicted) / total if total else np.nan
 
 
+def feedback_of(
+    family: Family, scores: Scores, design: Design, coefficients: Array
+) -> tuple[Array, Array] | None:
+    """`Family.calibration_feedback`, by a finite difference."""
+    variance, rank = family.calibration_variance(scores, coefficients), len(scores.eigenvalues)
+    if not variance.any():
+        return None
+    columns = np.hstack([scores.values, design.fixed])
+    here, beyond = (
+        family.derivatives(columns, design, columns @ coefficients, factor * variance)
+        for factor in (1, 1 + _STEP)
+    )
+    change = beyond.rows.T @ beyond.residual - here.rows.T @ here.residual
+    gradients = scores.by_subject(2 * scores.uncertainty @ coefficients[:rank, 0])
+    gradient = np.zeros(len(coefficients))
+    gradient[:rank] = gradients.reshape(-1, rank).mean(axis=0) / variance.mean()
+    return change[:, 0] / _STEP, gradient
+
+
 def few_events(count: float, what: str) -> Iterator[Diagnostic]:
     if count < _FEWEST_EVENTS:
         template = what + ", too few for a reliable slope or confidence band."
@@ -198,18 +229,45 @@ class Gaussian(Family):
         return squares / (usual + np.maximum(calibration_variance - calibration_variance.mean(), 0))
 
 
+@dataclass(frozen=True)
 class Binomial(Family):
+    """Given the data, the true log odds are normal with the mean η and the calibration variance v.
+
+    The chance is then close to expit(η / √(1 + 0.346 v)) (Carroll, Ruppert, Stefanski and
+    Crainiceanu, 2006, section 4.8). Unless it is `averaging` so, it is taken as expit(η), which is
+    plain regression calibration and leaves strong effects somewhat too small.
+    """
+
     name, title, scale = "logistic", "Calibrated logistic regression", "log odds"
+
+    averaging: bool = False
+
+    def under(self, slope_prior: str) -> "Binomial":
+        # Whoever fixes the components gets the plain regression on them, as in the paper.
+        return Binomial(averaging=slope_prior != "components")
+
+    def attenuation(self, calibration_variance: Array) -> Array:
+        # Without a bound, classes that the data tell apart too well would have an infinite slope.
+        return (
+            1 / np.sqrt(1 + self.averaging * np.minimum(_PROBIT * calibration_variance, 1))[:, None]
+        )
+
+    def calibration_feedback(
+        self, scores: Scores, design: Design, coefficients: Array
+    ) -> tuple[Array, Array] | None:
+        return feedback_of(self, scores, design, coefficients) if self.averaging else None
 
     def read(self, response: Response, classes: Array | None) -> tuple[Array, Array]:
         return responses.binary_values(response, classes)
 
     def expected(self, linear: Array, calibration_variance: Array) -> Array:
-        return expit(linear)
+        return expit(linear * self.attenuation(calibration_variance))
 
     def derivatives(
         self, columns: Array, design: Design, linear: Array, calibration_variance: Array
     ) -> Derivatives:
+        factor = self.attenuation(calibration_variance)
+        columns, linear = columns * factor, linear * factor
         chance, terms = expit(linear), design.outcome * linear - np.logaddexp(0, linear)
         variance = np.maximum(chance * (1 - chance), 1e-12)
         return _of_independent_rows(columns, design, terms, design.outcome - chance, variance)

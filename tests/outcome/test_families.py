@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
+from scipy.special import expit
 
+from pyfme.measurement.scores import Scores
 from pyfme.outcome.cox import Cox
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Binomial, Gaussian, Poisson
@@ -55,3 +57,16 @@ def test_cox_agrees_with_all_pairs_at_risk(seed):
     ]
     outcome = np.column_stack([time, event, entry, stratum]).astype(float)
     assert monotone(Cox(), covariates, outcome) == [False, *(np.min(reach, axis=1) < -1e-6)]
+
+
+def test_the_logistic_slope_allows_for_the_unknown_part_of_a_score():
+    n, random = 40000, np.random.default_rng(0)
+    known, unknown = random.normal(size=(2, n))
+    outcome = 1.0 * (random.logistic(known + unknown - 1) > 0)[:, None]
+    design = Design.of(np.arange(n), np.ones((n, 1)), outcome, SamplingDesign.of(n))
+    scores, family = Scores(known[:, None], np.ones((1, 1, 1)), np.array([2.0])), Binomial(True)
+    assert Binomial().solve(scores, design, None).coefficients.item() < 0.88
+    assert family.solve(scores, design, None).coefficients.item() == pytest.approx(1, abs=0.06)
+    linear = np.linspace(-3, 3, 7)[:, None]
+    chances = expit(linear + unknown).mean(axis=1, keepdims=True)
+    np.testing.assert_allclose(family.expected(linear, np.ones(7)), chances, atol=0.01)
