@@ -5,14 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from pyfme._common import Array
 from pyfme.curves.blocks import stack_blocks
 from pyfme.data.curve_set import SOLE
 from pyfme.measurement.common.principal import principal_components
+from pyfme.measurement.constants import DOMINANT_SHARE
+from pyfme.measurement.measured import Measured
 from pyfme.measurement.scores import Scores
 from pyfme.measurement.single import SingleSample
 from pyfme.messages import Diagnostic, note, warning
 from pyfme.outcome.design import Design
 from pyfme.outcome.model import Model
+from pyfme.outcome.naming import labels_of, row_noun, rows_named
+from pyfme.outcome.pilot import NOTABLE_MOVE, Pilot
 from pyfme.outcome.priors import span_priors
 from pyfme.outcome.regression import regress
 from pyfme.outcome.submodels import Submodel
@@ -32,25 +37,66 @@ def about(curve: str, found: Diagnostic) -> Diagnostic:
     return replace(found, template="{curve}: " + found.template, numbers=numbers)
 
 
+def of_measurements(model: Model, pilot: Pilot) -> Iterator[Diagnostic]:
+    """What the measurement models found, as far as it bears on this regression."""
+    labels, noun, levels = labels_of(model), row_noun(model), model.levels
+    for place, (name, measured) in enumerate(model.measured.items()):
+        for found in measured.diagnostics:
+            if "rows" not in found.numbers:
+                yield about(name, found)
+                continue
+            own = rows = np.array(found.numbers["rows"], dtype=int)
+            if levels is not None:
+                # A level's model counts its own rows only.
+                rows = np.flatnonzero(levels.codes == place)[own]
+            who, fields = rows_named(rows, labels, noun)
+            if found.code != "outlying_curve":
+                yield about(name, replace(found, numbers={**found.numbers, **fields}))
+                continue
+            distance = pilot.move_without(np.flatnonzero(np.isin(pilot.design.rows, rows)))
+            share = _share_of_variance(measured, own)
+            if distance < NOTABLE_MOVE and share < DOMINANT_SHARE:
+                continue
+            s, verb, them = ("s", "lie", "them") if len(rows) > 1 else ("", "lies", "it")
+            change = "the slope moves by about {distance:.1f} standard errors"
+            if distance < NOTABLE_MOVE:
+                change = "the variance of the curves is about {share:.0%} smaller"
+            template = (
+                f"The curve{s} of {who} {verb} far from the others, and without {them} {change}. "
+                f"Check for a mistake or other units, and compare the fit without {them}."
+            )
+            yield about(
+                name, warning(found.code, template, distance=distance, share=share, **fields)
+            )
+
+
+def _share_of_variance(measured: Measured, rows: Array) -> float:
+    """That of these curves, which sets how far they can change the correction."""
+    signal, curves = measured.signal, measured.fitted_curves()
+    squares = np.nanmean((np.asarray(curves[rows]) - signal.mean) ** 2, axis=1)
+    weights = np.ones(len(curves)) if measured.weights is None else measured.weights
+    return min(
+        float(weights[rows] @ squares / weights.sum() / measured.measurement.variance.mean()), 0.99
+    )
+
+
 def limits_of_slope(model: Model, submodels: tuple[Submodel, ...]) -> Iterator[Diagnostic]:
     """What the data cannot determine."""
     for place, (name, signal) in enumerate(model.signals.items()):
         members = model.splits[name].members
         finite = sum(each.weight for each in submodels if members[each.choice[place]].in_span)
         if finite > 0.5:
-            cause = (
-                "is taken to have" if model.slope_prior == "components" else "seems to have just"
-            )
             template = (
-                f"The signal {cause} {{rank}} component(s). Only the slope's part in their span "
-                "has a meaning, and the estimate and its confidence band are of that part."
+                "The slope was estimated within the span of the curves' "
+                + ("one main pattern" if signal.rank == 1 else "{rank} main patterns")
+                + " of variation. Of any other part of it, the data say nothing."
             )
             yield about(name, note("finite_rank", template, rank=signal.rank, weight=finite))
         elif sum(not each.in_span for each in members) > 1:
             template = (
-                "The signal trails off beyond its {rank} clear component(s), so part of the "
-                '"error" may be signal. The slope averages over how much, and its confidence band '
-                "allows for that."
+                "From one curve a subject, fine detail of the true curves cannot be fully told "
+                "from measurement error. The slope is an average over how much of that detail is "
+                "real, and its limits allow for this."
             )
             yield about(
                 name, note("trailing_signal", template, rank=signal.rank, weight=1 - finite)
@@ -58,8 +104,8 @@ def limits_of_slope(model: Model, submodels: tuple[Submodel, ...]) -> Iterator[D
         variance = model.measured[name].measurement.variance
         if (flat := variance < _FLAT * np.average(variance, weights=signal.grid.weights)).sum() > 1:
             template = (
-                "The curves hardly vary on {share:.0%} of the domain, first at {start:g} and last "
-                "at {end:g}. The data cannot determine the slope there."
+                "The curves hardly vary on {share:.0%} of the domain, at places between {start:g} "
+                "and {end:g}. The data cannot determine the slope there."
             )
             start, end = signal.grid.points[flat][[0, -1]]
             share = signal.grid.weights[flat].sum() / signal.grid.length

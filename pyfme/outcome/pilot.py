@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.measurement.outliers import named, standing_out
+from pyfme.measurement.outliers import standing_out
 from pyfme.measurement.scores import Scores
-from pyfme.messages import Diagnostic, note, warning
+from pyfme.messages import Diagnostic, warning
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.levels import of_own_level
+from pyfme.outcome.naming import noun_of, rows_named
 from pyfme.outcome.priors import span_priors
 from pyfme.outcome.regression import influence, regress
 from pyfme.outcome.score_test import most_tested, score_test
@@ -23,6 +24,8 @@ _FEWEST = 15
 _LARGE_MOVE = 1.5
 # Or if the test of no effect changes sides, and its p-value by this factor: 0.04 and 0.06 agree.
 _LEVEL, _CLEAR_CHANGE = 0.05, 4.0
+# An outlier is suspect already, so less will do: one standard error, or limits a fifth wider.
+NOTABLE_MOVE, _NOTABLE_WIDENING = 1.0, 1.2
 _SUSPECTS, _WORTH_RETESTING = 3, 0.4
 
 
@@ -73,36 +76,59 @@ class Pilot:
         effect *= self.family.dispersion(plain / max(self.freedom, tiny))
         return replace(design, weights=design.weights / max(effect, 1.0))
 
+    def move_without(self, rows: Array) -> float:
+        """How far the slope moves without these rows of the design, in standard errors.
+
+        It is Cook's distance, against the sampling error that all the other units make.
+        """
+        others = self.terms * ~np.isin(np.arange(len(self.terms)), rows)[:, None]
+        noise = self._sizes(self.design.sampling.totals(others)).sum() + np.finfo(float).tiny
+        step = np.sum(self.terms[rows] / (1 - self.leverage[rows, None]), axis=0, keepdims=True)
+        return float(np.sqrt(self._sizes(step)[0] / noise))
+
     def cautions(self, labels: Array | None) -> Iterator[Diagnostic]:
-        """`labels` are those of all curves."""
+        """Of rows that change a result. `labels` are those of all curves."""
         if len(self.design) < _FEWEST:
             return
-        outlying, grave = np.zeros(0, dtype=int), False
-        if self.squared_residuals is not None:
-            outlying, grave = standing_out((self.squared_residuals / (1 - self.leverage))[:, None])
-        if outlying.size:
-            who, fields = named(self.design.rows[outlying], labels)
-            yield (warning if grave else note)(
-                "outlying_response",
-                f"The response of subject {who} lies far from what the others predict. Check it "
-                "for a mistake or a code for a missing value, and fit again without it.",
-                **fields,
-            )
-        # Cook's distance, against the sampling error that all the other subjects make.
-        sizes = self._sizes(self.terms)
-        others = sizes.sum() * (1 + 1e-12) - sizes + np.finfo(float).tiny
-        distance = np.sqrt(sizes / others) / (1 - self.leverage)
-        suspects = np.argsort(-distance)[:_SUSPECTS]
-        for row in suspects[distance[suspects] > _WORTH_RETESTING]:
-            if change := self._change_without(row, distance[row]):
-                who, fields = named(self.design.rows[[row]], labels)
+        noun = noun_of(self.design.sampling, labels)
+        yield from self._outlying_responses(labels, noun)
+        sizes = self._sizes(self.terms) / (1 - self.leverage) ** 2
+        for row in np.argsort(-sizes)[:_SUSPECTS]:
+            distance = self.move_without(np.array([row]))
+            if distance > _WORTH_RETESTING and (change := self._change_without(row, distance)):
+                who, fields = rows_named(self.design.rows[[row]], labels, noun)
                 yield warning(
                     "influential_subject",
-                    f"Without subject {who}, {change}, so the conclusion may rest on that "
-                    "subject. Fit again without it, and report both.",
-                    distance=distance[row],
+                    f"Without {who}, {change}, so the conclusion may rest on that {noun}. Fit "
+                    "again without it, and report both results.",
+                    distance=distance,
                     **fields,
                 )
+
+    def _outlying_responses(self, labels: Array | None, noun: str) -> Iterator[Diagnostic]:
+        if self.squared_residuals is None:
+            return
+        squares = self.squared_residuals / (1 - self.leverage)
+        if not (rows := standing_out(squares[:, None])[0]).size:
+            return
+        rest = max(np.delete(squares, rows).mean(), np.finfo(float).eps * squares.mean())
+        widening, distance = np.sqrt(squares.mean() / rest), self.move_without(rows)
+        if distance < NOTABLE_MOVE and widening < _NOTABLE_WIDENING:
+            return
+        who, fields = rows_named(self.design.rows[rows], labels, noun)
+        s, verb, them = ("s", "lie", "them") if len(rows) > 1 else ("", "lies", "it")
+        change = "the slope moves by about {distance:.1f} standard errors"
+        if distance < NOTABLE_MOVE:
+            change = "the typical residual is {narrowing:.0%} smaller"
+        yield warning(
+            "outlying_response",
+            f"The response{s} of {who} {verb} far from what the others predict, and without {them} "
+            f"{change}. Check for a mistake or a code for a missing value, and fit again without "
+            f"{them}.",
+            distance=distance,
+            narrowing=1 - 1 / widening,
+            **fields,
+        )
 
     def _change_without(self, row: int, distance: float) -> str:
         if distance > _LARGE_MOVE:

@@ -65,7 +65,7 @@ def covariance(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Ar
     along = canvas.along(measured.template)
     for ax, (title, values, limit) in zip(axes, surfaces, strict=True):
         canvas.colour_bar(ax, canvas.image(ax, points, points, values, limit), units)
-        canvas.label(ax, titled(title, curve), along, along)
+        canvas.label(ax, titled(title, fitted, curve), along, along)
     if not (widened or is_replicated(measured)):
         _mark_band(axes[0], found)
         canvas.legend(axes[2], [(_mark_band(axes[2], found), "error band")], loc="center left")

@@ -6,7 +6,7 @@ import numpy as np
 
 from pyfme.inference.tables import coefficient_table
 from pyfme.plots import canvas
-from pyfme.plots.fits import calibrated_fit, has_curves, response_name
+from pyfme.plots.fits import calibrated_fit, has_limits, response_name
 
 
 def covariate_effects(model: Any, *, level: float | None = 0.95, axes: Any = None) -> Any:
@@ -40,7 +40,7 @@ def covariate_effects(model: Any, *, level: float | None = 0.95, axes: Any = Non
             f"{'response curve' if response is None else 'covariates'}. See coefficient_table()."
         )
     limits = None
-    if level is not None and has_curves(model):
+    if level is not None and has_limits(fit):
         table = coefficient_table(fit, level)[["lower", "upper"]].to_numpy()
         limits = table.reshape(-1, len(response.grid), 2)[-len(fit.coding.names) :]
     axes = canvas.panels(axes, len(fit.coding.names))

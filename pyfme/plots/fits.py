@@ -8,6 +8,7 @@ from pyfme.data.curve_set import SOLE
 from pyfme.data.layout import Layout
 from pyfme.measurement.measured import Measured
 from pyfme.outcome.fit import Fit
+from pyfme.summary import terms
 
 
 def fit_of(fitted: Any) -> Fit | None:
@@ -52,6 +53,11 @@ def has_curves(fitted: Any) -> bool:
     return all(each.curves is not None for each in all_measured(fitted).values())
 
 
+def has_limits(fit: Fit) -> bool:
+    """False for a fit that an earlier release stored without its curves."""
+    return fit.has_subjects or fit.retained.uncertainty is not None
+
+
 def is_quadratic(fit: Fit | None) -> bool:
     return fit is not None and fit.family.name == "quadratic"
 
@@ -73,5 +79,12 @@ def response_name(layout: Layout) -> str:
     return layout.response_name or "response"
 
 
-def titled(title: str, curve: str | None) -> str:
+def slope_name(fitted: Any, curve: Any) -> str:
+    """How a title names the curve or level that was asked for; empty if there is just one."""
+    fit = fit_of(fitted)
+    return "" if fit is None else terms.slope(fit, fit.layout.name_of(curve))
+
+
+def titled(title: str, fitted: Any, curve: Any) -> str:
+    curve = None if curve is None else slope_name(fitted, curve)
     return f"{curve}: {title[0].lower()}{title[1:]}" if curve else title

@@ -1,7 +1,7 @@
 """The response, against what the model predicts."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,9 +11,10 @@ from scipy.special import betaincinv
 from pyfme._common import Array
 from pyfme.data.responses import answered_rows
 from pyfme.data.study import as_study
-from pyfme.outcome.cox import survival
+from pyfme.data.survival_times import SurvivalTimes
+from pyfme.outcome.cox import Cox
+from pyfme.outcome.cox_baseline import kaplan_meier, survival
 from pyfme.outcome.families import Gaussian, with_offset
-from pyfme.outcome.fit import Fit
 from pyfme.plots import canvas
 from pyfme.plots.fits import fit_of, regression_layout, response_name
 
@@ -24,11 +25,11 @@ _RISKS = ("low risk", "middle", "high risk")
 
 @dataclass(frozen=True)
 class _Shown:
-    """Some of `total` subjects. `unknown` is what their data leave open of the linear predictor."""
+    """Some of `total` subjects. `linear` is their linear predictor."""
 
     observed: Array
+    linear: Array
     expected: Array
-    unknown: Array
     weights: Array
     total: int
     independent: bool = True
@@ -42,6 +43,8 @@ def observed_predicted(
     *,
     ax: Axes | None = None,
     exposure: Any = None,
+    by: Any = None,
+    cross_validated: bool = False,
 ) -> Axes:
     """The observed response against the predicted one.
 
@@ -53,9 +56,12 @@ def observed_predicted(
     Parameters
     ----------
     model : fitted regression
-    W, y, covariates, exposure : optional
+    W, y, covariates, exposure, by : optional
         As in `fit`; pass held-out subjects for a fair picture. By default, those of the fit.
     ax : Axes, optional
+    cross_validated : bool, default False
+        Whether to predict each subject of the fit from a regression on the other folds, as the
+        summary does.
 
     Returns
     -------
@@ -71,8 +77,12 @@ def observed_predicted(
     'Observed and predicted'
     """
     layout, fit = regression_layout(model), fit_of(model)
-    own = all(part is None for part in (W, y, covariates, exposure))
-    shown = _of_fit(model) if own else _of_data(model, W, y, covariates, exposure)
+    own = all(part is None for part in (W, y, covariates, exposure, by))
+    if cross_validated and not own:
+        raise ValueError("cross_validated is for the subjects of the fit. Pass no data with it.")
+    shown = (
+        _of_fit(model, cross_validated) if own else _of_data(model, W, y, covariates, exposure, by)
+    )
     (ax,) = canvas.panels(ax, 1)
     name, observed, expected = response_name(layout), shown.observed, shown.expected
     if layout.classes is not None:
@@ -90,7 +100,7 @@ def observed_predicted(
     else:
         _scatter(ax, observed, expected)
         labels = f"predicted {name}", f"observed {name}"
-    remarks = ["in the sample"] * own
+    remarks = ["held out" if cross_validated else "in the sample"] * own
     remarks += [f"{len(observed):,} of {shown.total:,}"] * (len(observed) < shown.total)
     gap = "\n" if len(remarks) > 1 else " "
     title = "Observed and predicted" + f"{gap}({', '.join(remarks)})" * bool(remarks)
@@ -103,29 +113,28 @@ def _some(n: int, model: Any) -> Array:
     return canvas.spread(n, min(_SUBJECTS, max(100, _VALUES // size)))
 
 
-def _expected(fit: Fit, curves: Any, fixed: Array, offset: Array | None) -> tuple[Array, Array]:
-    linear, unknown = fit.predict(curves, fixed)
-    return fit.shaped(fit.family.expected(with_offset(linear, offset), unknown), 1), unknown
-
-
-def _of_fit(model: Any) -> _Shown:
+def _of_fit(model: Any, cross_validated: bool) -> _Shown:
     if (fit := fit_of(model)) is None:
         raise ValueError(f"{type(model).__name__} does not keep its data. Pass W and y.")
-    total = len(fit.fitted_design())
-    design = fit.fitted_design().take(_some(total, model))
-    curves = {name: each[design.rows] for name, each in fit.model.fitted_curves().items()}
-    observed = design.outcome
-    if fit.baseline is None:
-        observed = fit.shaped(fit.origin.response(observed), 1)
-    weights = design.weights
-    expected = _expected(fit, curves, design.fixed, design.offset)
-    return _Shown(observed, *expected, weights, total, not design.sampling.clustered)
+    total = len(design := fit.fitted_design())
+    if cross_validated:
+        design, *responses = fit.cross_validated
+        some = canvas.spread(len(design), _SUBJECTS)
+        observed, linear, expected = (each[some] for each in responses)
+    else:
+        observed, linear, expected = fit.fitted(some := _some(total, model))
+    independent = not design.sampling.clustered
+    return _Shown(observed, linear, expected, design.weights[some], total, independent)
 
 
-def _of_data(model: Any, W: Any, y: Any, covariates: Any, exposure: Any) -> _Shown:
+def _of_data(model: Any, W: Any, y: Any, covariates: Any, exposure: Any, by: Any) -> _Shown:
     if W is None or y is None:
         raise ValueError("Pass both W and y, or neither for the subjects of the fit.")
-    study, fit, layout = as_study(W, y, covariates, exposure=exposure), fit_of(model), model.layout_
+    study, fit, layout = (
+        as_study(W, y, covariates, exposure=exposure, by=by),
+        fit_of(model),
+        model.layout_,
+    )
     if (exposure is not None) != (fit is not None and fit.has_exposure):
         raise ValueError("Pass an exposure if the fit had one, and only then.")
     observed = (Gaussian() if fit is None else fit.family).read(study.response, layout.classes)[0]
@@ -134,13 +143,23 @@ def _of_data(model: Any, W: Any, y: Any, covariates: Any, exposure: Any) -> _Sho
     if not len(rows):
         raise ValueError("No subject has a response, so there is nothing to draw.")
     part = study.take(some := rows[_some(len(rows), model)])
+    observed = observed[some]
     if fit is None:
-        expected = model.predict(part.curves), np.zeros(len(some))
-    else:
-        fixed = fit.origin.fixed(fit.coding.numbers(part.covariates, len(some)))
-        offset = None if part.exposure is None else np.log(part.exposure)
-        expected = _expected(fit, layout.placed(part.curves, type(model).__name__), fixed, offset)
-    return _Shown(observed[some], *expected, np.ones(len(some)), len(rows))
+        linear = expected = model.predict(part.curves)
+        return _Shown(observed, linear, expected, np.ones(len(some)), len(rows))
+    table, levels = part.covariates, fit.model.levels
+    table = table if levels is None else levels.covariates(table, part.by)
+    fixed = fit.origin.fixed(fit.coding.numbers(table, len(some)))
+    curves = layout.placed(part.curves, type(model).__name__)
+    curves = {k: fit.model.measured[k].measurement.placed(x) for k, x in curves.items()}
+    linear, variance = fit.predict(curves, fixed)
+    linear = with_offset(linear, None if part.exposure is None else np.log(part.exposure))
+    if fit.baseline is not None:
+        times, family = SurvivalTimes.of(observed), cast(Cox, fit.family)
+        codes = family.stratum_codes(part.response.get("stratum"), len(some))
+        observed = np.column_stack([times.time, times.event, times.entry, codes])
+    expected = fit.shaped(fit.family.expected(linear, variance), 1)
+    return _Shown(observed, fit.shaped(linear, 1), expected, np.ones(len(some)), len(rows))
 
 
 def _diagonal(ax: Axes, low: float, high: float) -> tuple[Any, str]:
@@ -184,14 +203,15 @@ def _calibration(ax: Axes, shown: _Shown) -> None:
 def _survival(ax: Axes, shown: _Shown, baseline: Array) -> None:
     entries: list[tuple[Any, str]] = []
     for number, group in enumerate(_groups(shown, len(_RISKS))):
-        (time, event), weights = shown.observed[group].T, shown.weights[group]
-        times, place = np.unique(np.append(time, 0), return_inverse=True)
-        at_risk = np.cumsum(np.bincount(place[:-1], weights)[::-1])[::-1]
-        observed = np.cumprod(1 - np.bincount(place[:-1], weights * event) / at_risk)
+        weights, log_hazard = shown.weights[group], shown.expected[group]
+        times, observed = kaplan_meier(shown.observed[group], weights)
         colour = (canvas.BLUE, canvas.GREEN, canvas.RED)[number]
         entries.append((ax.step(times, observed, where="post", color=colour)[0], _RISKS[number]))
         even = np.linspace(0, times[-1], canvas.IMAGE_POINTS)
-        chances = survival(baseline, shown.expected[group], shown.unknown[group], even)
+        # The expected log hazard is the linear predictor plus half the calibration variance.
+        variance = 2 * (log_hazard - shown.linear[group])
+        strata = SurvivalTimes.of(shown.observed[group]).stratum
+        chances = survival(baseline, log_hazard, variance, even, strata)
         ax.plot(even, np.average(chances, 0, weights), "--", color=colour, linewidth=1)
     entries.append((Line2D([], [], color=canvas.GREY, linestyle="--", linewidth=1), "predicted"))
     ax.set(xlim=(0, None), ylim=(0, 1.12), yticks=np.linspace(0, 1, 6))

@@ -60,7 +60,7 @@ def evidence(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Arra
         _criterion(second, measured, "bandwidth")
     first.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     for ax in (first, second):
-        ax.title.set_text(titled(ax.get_title(), curve))
+        ax.title.set_text(titled(ax.get_title(), fitted, curve))
     return np.array([first, second])
 
 

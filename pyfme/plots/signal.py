@@ -14,7 +14,8 @@ from pyfme.curves.sparse import Observations
 from pyfme.data.curve_set import SOLE, as_curve_covariates, by_name
 from pyfme.data.layout import Layout
 from pyfme.plots import canvas
-from pyfme.plots.fits import is_replicated, is_widened, measured_of, titled
+from pyfme.plots.fits import fit_of, is_replicated, is_widened, measured_of, titled
+from pyfme.summary.facts import share_range
 from pyfme.summary.wording import percent, squared
 
 _CURVES = 3
@@ -84,7 +85,9 @@ def denoised(
     canvas.headroom(ax, 0.08)
     canvas.legend(ax, keys, ncols=2, loc="upper center")
     title = f"Raw and denoised curves ({len(chosen):,} of {len(curves):,})"
-    canvas.label(ax, titled(title, curve), canvas.along(curves), str(curves.name or "value"))
+    canvas.label(
+        ax, titled(title, fitted, curve), canvas.along(curves), str(curves.name or "value")
+    )
     return ax
 
 
@@ -127,9 +130,13 @@ def error_variance(fitted: Any, *, ax: Axes | None = None, curve: str | None = N
     ax.set_xlim(template.domain)
     ax.set_ylim(bottom=0)
     what = "Variance left over" if is_widened(measured) else "Error variance"
-    title = f"{what} ({percent(measured.signal.error_share)} of all)"
+    share = f"{percent(measured.signal.error_share)} of all"
+    if (fit := fit_of(fitted)) is not None:
+        low, high = share_range(fit, fit.layout.name_of(curve))
+        share = "up to " * (percent(low) != percent(high)) + share
+    title = f"{what} ({share})"
     units = f"variance ({squared(template.name)})"
-    canvas.label(ax, titled(title, curve), canvas.along(template), units)
+    canvas.label(ax, titled(title, fitted, curve), canvas.along(template), units)
     return ax
 
 
@@ -172,7 +179,7 @@ def reliability(fitted: Any, *, ax: Axes | None = None, curve: str | None = None
     ax.set(xlim=template.domain, ylim=(0, 1.12), yticks=np.linspace(0, 1, 6))
     canvas.legend(ax, entries, ncols=3, loc="upper center")
     share_of = "signal's share of the variance"
-    canvas.label(ax, titled("Reliability", curve), canvas.along(template), share_of)
+    canvas.label(ax, titled("Reliability", fitted, curve), canvas.along(template), share_of)
     return ax
 
 
@@ -218,5 +225,5 @@ def eigenfunctions(
     canvas.headroom(ax, min(0.07 * -(-len(entries) // 3), 0.4))
     canvas.legend(ax, entries, ncols=3, loc="upper center")
     title = "Eigenfunctions of the signal" + f" ({count} of {signal.rank})" * (count < signal.rank)
-    canvas.label(ax, titled(title, curve), canvas.along(template), "eigenfunction")
+    canvas.label(ax, titled(title, fitted, curve), canvas.along(template), "eigenfunction")
     return ax

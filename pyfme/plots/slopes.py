@@ -4,24 +4,28 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
 from pyfme._common import Array
 from pyfme.data.curve_set import SOLE
+from pyfme.inference.regions import regions as find_regions
 from pyfme.inference.tables import conf_band
-from pyfme.plots import canvas
+from pyfme.plots import canvas, marks
 from pyfme.plots.fits import (
+    calibrated_fit,
     fit_of,
-    has_curves,
+    has_limits,
     is_quadratic,
     regression_layout,
     response_name,
+    slope_name,
     titled,
 )
+from pyfme.summary.where import slope_of
 
 # The confidence band of a larger surface takes too much memory for a picture.
 LARGEST_BAND = 4 * 10**6
-_DOTS = 25
 Band = tuple[Array, Array] | None
 
 
@@ -34,11 +38,14 @@ def slope(
     name: str | None = None,
     ax: Any = None,
     curve: str | None = None,
+    regions: Any = True,
+    uncorrected: bool = False,
 ) -> Any:
-    """The slope with its confidence band, beside other slopes.
+    """The slope with its confidence band and its regions, beside other slopes.
 
-    For a curve response each slope is a surface with axes of its own. They share one scale,
-    centred at zero, and dots mark where the confidence band of `model` excludes zero.
+    A region is a stretch on which the slope's mean is known to be positive, or negative. For a
+    curve response each slope is a surface with axes of its own. They share one scale, centred at
+    zero. Regions are boxes there, and dots mark where the confidence band excludes zero.
 
     Parameters
     ----------
@@ -46,7 +53,7 @@ def slope(
     baselines : fitted regression, or a list or dict by name of them, optional
         On the same grid. An array shaped like `coef_`, such as a true slope, serves too.
     level : float or None, default 0.95
-        None draws no confidence band.
+        None draws no confidence band and no regions.
     simultaneous : bool, default True
         As in `conf_band`.
     name : str, optional
@@ -54,7 +61,11 @@ def slope(
     ax : Axes, optional
         One for each curve; for surfaces with baselines, one for each slope.
     curve : str, optional
-        Which of several curves. By default each gets its own axes.
+        Which of several curves, or which level of `by`. By default each gets its own axes.
+    regions : bool or DataFrame, default True
+        Whether to shade them; or the result of `model.regions()`, to draw that.
+    uncorrected : bool, default False
+        Whether to add the slope of the same model without the correction.
 
     Returns
     -------
@@ -71,6 +82,13 @@ def slope(
     layout, named = regression_layout(model), _named(baselines)
     curves = list(layout.curves) if curve is None else [layout.name_of(curve)]
     own = name or (type(model).__name__ if fit_of(model) is None else "Calibrated")
+    if uncorrected:
+        plain = calibrated_fit(model).under("none")
+        named.insert(0, ("Uncorrected", {k: plain.shaped(x) for k, x in plain.slopes.items()}))
+        own = name or "Corrected"
+    if (fit := fit_of(model)) is not None and fit.model.correction == "none":
+        own = name or "Uncorrected"
+    found = _regions(model, regions, level)
     if layout.response is not None and not named:
         own = name or "Slope"
     drawn = []
@@ -81,11 +99,15 @@ def slope(
     axes = canvas.panels(ax, count * len(curves))
     for place, (each, (slopes, band)) in enumerate(zip(curves, drawn, strict=True)):
         taken, template = axes[count * place : count * (place + 1)], layout.curves[each]
+        its = [region for region in found if slope_of(region) == each]
         if layout.response is None:
             _lines(taken[0], model, each, slopes, *band)
+            remark = marks.shade(taken[0], template, its) or band[1] * (band[0] is None)
         else:
-            _surfaces(taken, layout, each, slopes)
-            _mark(taken[0], template.grid, layout.response.grid, *band)
+            _surfaces(taken, model, each, slopes)
+            dots = marks.dot(taken[0], template.grid, layout.response.grid, *band)
+            remark = marks.box(taken[0], template, layout.response, its) or dots
+        marks.subtitle(taken[0], remark)
     return np.array(axes) if len(axes) > 1 else axes[0]
 
 
@@ -127,8 +149,22 @@ def quadratic_kernel(
     mesh = canvas.image(ax, grid[kept], grid[kept], values, np.abs(values).max())
     canvas.colour_bar(ax, mesh, "kernel")
     canvas.label(ax, "Quadratic kernel", along, along)
-    _mark(ax, grid, grid, *band)
+    marks.subtitle(ax, marks.dot(ax, grid, grid, *band))
     return ax
+
+
+def _regions(model: Any, regions: Any, level: float | None) -> list[Any]:
+    if not isinstance(regions, pd.DataFrame):
+        fit = fit_of(model)
+        if not regions or level is None or fit is None or not has_limits(fit):
+            return []
+        regions = find_regions(fit, None, level)
+    return list(regions.itertuples())
+
+
+def _by_name(coef: Any) -> Any:
+    """The levels of `by` may have labels that are not text."""
+    return {str(name): each for name, each in coef.items()} if isinstance(coef, dict) else coef
 
 
 def _named(baselines: Any) -> list[tuple[str, Any]]:
@@ -145,13 +181,14 @@ def _named(baselines: Any) -> list[tuple[str, Any]]:
 
 def _values(other: Any, model: Any, name: str, curve: str) -> Array:
     """The slope on `curve`. A fit on a single curve may stand beside one of several."""
-    own, same = model.coef_[curve] if curve else model.coef_, True
+    own, same = _by_name(model.coef_)[curve] if curve else model.coef_, True
     if hasattr(other, "fit"):
         ours, theirs = model.layout_, regression_layout(other)
         key = curve if theirs.several else SOLE
         pairs = (ours.curves[curve], theirs.curves.get(key)), (ours.response, theirs.response)
         same = all(a is None or (b is not None and a.axis.same_points(b.axis)) for a, b in pairs)
         other = other.coef_
+    other = _by_name(other)
     values = np.asarray(other.get(curve, ()) if isinstance(other, dict) else other, dtype=float)
     if not same or values.shape != own.shape:
         raise ValueError(
@@ -167,7 +204,7 @@ def _band(
     """The confidence band and its name; or None, and why if one was to be expected."""
     if level is None or (fit := fit_of(model)) is None:
         return None, ""
-    if not has_curves(model):
+    if not has_limits(fit):
         return None, "no confidence band: stored without its curves"
     if size > LARGEST_BAND:
         return None, "no confidence band: too many points"
@@ -194,16 +231,17 @@ def _lines(
     target = response_name(layout) + ("" if layout.classes is None else f" = {layout.classes[1]}")
     if fit is not None and (scale := fit.family.scale):
         target = f"{scale} of {target}" if fit.baseline is None else scale
-    canvas.label(ax, titled("Slope", curve), canvas.along(template), f"effect on {target}")
-    if band is None:
-        _subtitle(ax, words)
+    canvas.label(
+        ax, titled("Slope", model, curve or None), canvas.along(template), f"effect on {target}"
+    )
 
 
-def _surfaces(axes: list[Axes], layout: Any, curve: str, slopes: list[tuple[str, Array]]) -> None:
-    across, up = layout.curves[curve], layout.response
+def _surfaces(axes: list[Axes], model: Any, curve: str, slopes: list[tuple[str, Array]]) -> None:
+    across, up = model.layout_.curves[curve], model.layout_.response
+    curve = slope_name(model, curve or None)
     rows, columns = (canvas.spread(size, canvas.IMAGE_POINTS) for size in slopes[0][1].shape)
     limit = max(max(np.nanmax(values), -np.nanmin(values)) for _, values in slopes)
-    x = f"{canvas.along(across)}\nat which {across.name or curve or 'the curve'} is taken"
+    x = f"{canvas.along(across)}\nat which {across.name or 'the curve'} is taken"
     y = f"{canvas.along(up)}\nat which {up.name or 'the response'} responds"
     last = {ax.figure: ax for ax in axes}
     for ax, (name, values) in zip(axes, slopes, strict=True):
@@ -212,22 +250,3 @@ def _surfaces(axes: list[Axes], layout: Any, curve: str, slopes: list[tuple[str,
         canvas.label(ax, f"{curve}: {name}" if curve else name, x, y)
         if ax is last[ax.figure]:
             canvas.colour_bar(ax, mesh, "slope")
-
-
-def _mark(ax: Axes, x: Array, y: Array, band: Band, words: str) -> None:
-    """Dot the places where the confidence band excludes zero, and say so under the title."""
-    if band is not None:
-        place = np.ix_(canvas.spread(len(y), _DOTS), canvas.spread(len(x), _DOTS))
-        rows, columns = np.nonzero((band[0][place] > 0) | (band[1][place] < 0))
-        dots = x[place[1][0, columns]], y[place[0][rows, 0]]
-        ax.scatter(*dots, s=9, color="black", edgecolors="white", linewidths=0.5)
-        somewhere = np.any(band[0] > 0) or np.any(band[1] < 0)
-        words = f"dots: {words} excludes 0" if somewhere else f"{words} holds 0 throughout"
-    _subtitle(ax, words)
-
-
-def _subtitle(ax: Axes, words: str) -> None:
-    if words:
-        ax.set_title(ax.get_title(), pad=17, parse_math=False)
-        note = ax.annotate(words, (0.5, 1), (0, 4), "axes fraction", "offset points")
-        note.set(horizontalalignment="center", fontsize="small", color=canvas.GREY)

@@ -9,7 +9,7 @@ from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.plots import canvas
 from pyfme.plots.fits import calibrated_fit, titled
-from pyfme.summary.pattern import pattern_of
+from pyfme.summary.pattern import patterns
 
 
 def typical_curves(model: Any, *, ax: Any = None, curve: str | None = None) -> Any:
@@ -42,11 +42,11 @@ def typical_curves(model: Any, *, ax: Any = None, curve: str | None = None) -> A
     """
     fit = calibrated_fit(model)
     name, response = fit.layout.name_of(curve), fit.layout.response
-    pattern = pattern_of(fit, name)
+    pattern = patterns(fit)[name]
     axes = canvas.panels(ax, 1 if response is None else 2)
     high = "high risk" if fit.baseline is not None else "high prediction"
-    sides = (high, high.replace("high", "low")) if response is None else ("type A", "type B")
-    title = titled("Typical curves", name)
+    sides = high, high.replace("high", "low")
+    title = titled("Typical curves", model, name or None)
     _pair(axes[0], fit.layout.curves[name], pattern.mean, pattern.change, sides, title)
     if response is None:
         return axes[0]

@@ -5,11 +5,8 @@ from pyfme.messages import Diagnostic
 from pyfme.outcome.fit import Fit
 from pyfme.plots.fits import is_quadratic, is_replicated, is_sparse, response_name
 from pyfme.plots.selection import has_evidence, rank_evidence
-from pyfme.summary.wording import percent
-
-
-def _target(fit: Fit) -> str:
-    return fit.layout.response_name or "the response"
+from pyfme.summary import terms
+from pyfme.summary.facts import share_range, share_text
 
 
 def _said(fit: Fit, code: str, curve: str) -> Diagnostic | None:
@@ -17,37 +14,38 @@ def _said(fit: Fit, code: str, curve: str) -> Diagnostic | None:
     return next(own, None)
 
 
-def slope(fit: Fit, curve: str) -> str:
-    held = "the true slope"
-    if finite := _said(fit, "finite_rank", curve):
-        held = (
-            f"the part of the true slope that the curves' {finite.numbers['rank']} pattern(s) of "
-            "variation can show; of any other part, the data say nothing"
-        )
+def slope(fit: Fit, curve: str, has_regions: bool, with_uncorrected: bool) -> str:
     if fit.layout.response is not None:
         text = (
             "Red means that a higher curve at that place (across) goes with a higher value of "
-            f"{_target(fit)} at that place (up); blue, with a lower one. Dots, if any, mark where "
-            f"the 95% confidence band excludes zero. It is for the whole picture, and holds {held}."
+            f"{terms.response(fit)} at that place (up); blue, with a lower one. Dots, if any, mark "
+            "single points that are clearly apart from zero."
         )
     elif is_quadratic(fit):
         text = (
             "This is the proportional part of the curve's effect. It is the effect near a curve of "
-            "zero, so read it together with the next picture, not alone. The shaded 95% confidence "
-            f"band is for the whole line, and holds {held}."
+            "zero, so read it together with the quadratic kernel, not alone."
         )
     else:
         text = (
             f"Where the line is above zero, a higher curve goes with {_higher(fit)}; below zero, "
-            "with a lower one. Where the shaded confidence band includes zero, the direction is "
-            f"uncertain. With 95% confidence, and at all places at once, it holds {held}."
+            "with a lower one. The blue 95% confidence band holds the whole slope at once. It is "
+            "often wide, since single points are much harder to judge than stretches."
         )
+    marks = "shaded" if fit.layout.response is None else "boxed"
+    text += f" On the {marks} regions, the sign of the slope's mean is clear." * has_regions
+    if has_regions and fit.layout.response is None:
+        text += " The black crosses give those means, with their limits."
+    text += " The dashed line is the slope without the correction." * with_uncorrected
+    if _said(fit, "finite_rank", curve):
+        text += " Only the part of the slope that the curves' main patterns can show is estimated."
     if flat := _said(fit, "no_variance", curve):
         text += (
             f" On {flat.numbers['share']:.0%} of the domain the curves hardly vary, so the slope "
             "is undetermined there, whatever the picture shows."
         )
-    others = ["other curves"] * (len(fit.slopes) > 1) + ["covariates"] * bool(fit.coding.names)
+    others = ["other curves"] * (len(terms.curves(fit)) > 1)
+    others += ["covariates"] * bool(fit.coding.names)
     text += f" The {' and the '.join(others)} are held fixed." * bool(others)
     return text + " This shows association, not cause."
 
@@ -57,84 +55,83 @@ def _higher(fit: Fit) -> str:
         return f"a higher chance that {response_name(fit.layout)} is {fit.layout.classes[1]}"
     if fit.baseline is not None:
         return "a higher hazard, and so an earlier event"
-    return f"a higher {'rate' if fit.has_exposure else 'value'} of {_target(fit)}"
+    return f"a higher {'rate' if fit.has_exposure else 'value'} of {terms.response(fit)}"
 
 
 def typical(fit: Fit) -> str:
     if fit.layout.response is not None:
         return (
-            "Types A and B are the typical curves of subjects at either end of the main difference "
-            "between predictions, one standard deviation from the average. The second picture has "
-            "the response that each predicts."
+            "The first picture has the typical curves at either end of the main difference between "
+            "predictions, one standard deviation from the average. The second has the response "
+            "that each of them predicts."
         )
     return (
-        "These are the typical curves of subjects whose prediction is one standard deviation above "
-        "the average, and one below it. They show what such subjects look like. A place where the "
-        "two differ need not matter itself: it may only go together with one that does."
+        f"These are the typical curves of {terms.row(fit)}s whose prediction is one standard "
+        "deviation above the average, and one below it. A place where the two differ need not "
+        "matter itself: it may only go together with one that does."
     )
 
 
 def covariates(fit: Fit) -> str:
     return (fit.layout.response is not None and bool(fit.coding.names)) * (
-        f"Each line shows how {_target(fit)} differs, at each place, with one unit more of a "
-        "covariate or between two of its levels, with the rest held fixed. The limits hold for "
-        "each place by itself."
+        f"Each line shows how {terms.response(fit)} differs, at each place, with one unit more "
+        "of a covariate or between two of its levels, with the rest held fixed. The limits hold "
+        "for each place by itself."
     )
 
 
 def kernel(fit: Fit) -> str:
     return is_quadratic(fit) * (
-        f"Red means that being high at both of two places adds more to {_target(fit)} than the "
-        "two would add apart; blue, less. Dots, if any, mark where this is clear of chance."
+        f"Red means that being high at both of two places adds more to {terms.response(fit)} "
+        "than the two would add apart; blue, less. Dots, if any, mark where this is clear."
     )
 
 
-def hazard_ratios() -> str:
-    return (
-        "A hazard ratio above 1 means that the event tends to come sooner. Each is for one unit "
-        "more of a covariate, or of a curve along its whole length, with the rest held fixed. The "
-        "limits are at 95%. The model takes each ratio to stay the same over time."
-    )
-
-
-def prediction(fit: Fit) -> str:
-    caution = " These subjects were used to build the model, so expect less for new ones."
+def prediction(fit: Fit, held_out: bool) -> str:
+    rows = f"{terms.row(fit).capitalize()}s"
+    how = " The same data were used to build the model, so expect less for new ones."
+    if held_out:
+        how = " Each prediction is from a regression that had not seen that "
+        how += f"{terms.cluster(fit) if terms.n_clusters(fit) else 'subject'}."
     if fit.layout.classes is not None:
         return (
-            "Subjects are grouped by their predicted chance. If those chances are right, the "
-            "share observed in each group lies near the dashed line." + caution
+            f"{rows} are grouped by their predicted chance. If those chances are right, the share "
+            "observed in each group lies near the dashed line." + how
         )
     if fit.baseline is not None:
         return (
-            "Subjects are split into thirds by their predicted risk. The steps are each third's "
-            "observed survival (Kaplan–Meier), and the dashed lines the model's. Of two subjects, "
-            f"it tells who has the event first in {fit.score:.0%} of pairs." + caution
+            f"{rows} are split into thirds by their predicted risk. The steps are each third's "
+            "observed survival (Kaplan–Meier), and the dashed lines the model's." + how
         )
-    dot = "a subject" if fit.layout.response is None else "a subject at one point of the response"
-    what = "differences between subjects" if fit.family.additive else "deviance of the counts"
+    dot = f"a {terms.row(fit)}" + " at one point of the response" * (
+        fit.layout.response is not None
+    )
+    within = " Differences between subjects' means are removed." * fit.model.within_groups
     return (
-        f"Each dot is {dot}; the nearer to the dashed line, the better the prediction. The model "
-        f"accounts for {max(fit.score, 0):.0%} of the {what}." + caution
+        f"Each dot is {dot}; the nearer to the dashed line, the better the prediction.{how}{within}"
     )
 
 
 def denoised(measured: Measured) -> str:
     raw = {"replicates": "the thin lines are the replicates", "sparse": "the dots are measurements"}
     return (
-        "Each colour is one subject: "
+        "Each colour is one curve: "
         f"{raw.get(measured.signal.method, 'the thin line is what was measured')}, and the thick "
         "line is what remains once the estimated error is removed. It can also smooth away a sharp "
         "feature that is real."
     )
 
 
-def variance(measured: Measured) -> str:
-    return (
-        "The higher the line, the noisier the measurements at that place. In all, "
-        f"{percent(measured.signal.error_share)} of the variation between "
-        f"{'single replicates' if is_replicated(measured) else 'the measured curves'} is put down "
-        "to error."
+def variance(fit: Fit, curve: str) -> str:
+    low, high = share_range(fit, curve)
+    what = (
+        "single replicates" if is_replicated(fit.model.measured[curve]) else "the measured curves"
     )
+    text = (
+        "The higher the line, the noisier the measurements at that place. In all, error makes up "
+        f"{share_text(low, high)} of the variance of {what}."
+    )
+    return text + " The line shows the upper end of that range." * bool(low < high)
 
 
 def reliability(measured: Measured) -> str:

@@ -14,6 +14,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
+from matplotlib.text import Annotation
 from matplotlib.ticker import AutoLocator
 from matplotlib.transforms import offset_copy
 
@@ -52,7 +53,8 @@ def _set_margins(figure: Figure, ax: Axes) -> None:
     ax.xaxis.set_label_coords(0.5, 0, offset_copy(ax.transAxes, figure, 0, -below, "points"))
     # A colour bar is an inset beside the panel, and a remark stands under the title.
     right = 14 + sum(_tick_width(bar.yaxis) + 2 * _LINE for bar in ax.child_axes)
-    top = 12 + _LINE * (1.2 * _lines(ax.get_title()) + len(ax.texts))
+    remarks = sum(isinstance(each, Annotation) for each in ax.texts)
+    top = 12 + _LINE * (1.2 * _lines(ax.get_title()) + remarks)
     width, height = 72 * figure.get_size_inches()
     figure.subplots_adjust(
         left=(left + _LINE * _lines(ax.get_ylabel()) + 4) / width,

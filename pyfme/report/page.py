@@ -2,12 +2,14 @@
 
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import asdict
 from html import escape
+
+import pandas as pd
 
 from pyfme import __version__
 from pyfme.report.figures import Section
-from pyfme.summary.result import Summary
+from pyfme.summary.result import Summary, html_answer, html_facts, html_list, html_table
 
 _STYLE = """
 body { font: 17px/1.5 system-ui, sans-serif; color: #1c1c1c; background: white;
@@ -22,44 +24,59 @@ img { width: 100%; max-width: 34rem; height: auto }
 .images { display: grid; gap: .5rem }
 .warnings { background: #fff3e0; border: 2px solid #d55e00; border-radius: 6px;
   padding: .8rem 1rem; margin: 1rem 0 }
-.table, .pyfme-summary { overflow-x: auto }
-.pyfme-summary h3 { display: none }
+.answers { background: #f2f7fb; border-radius: 6px; padding: 1rem; margin: 1rem 0 }
+.answers h2 { font-size: 1.05rem; color: #00507d }
+.answers :is(p, ul) { margin: 0 0 .5rem }
+.table { overflow-x: auto }
 table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums;
   overflow-wrap: normal }
 th, td { padding: .2rem 1rem .2rem 0; border-bottom: 1px solid #eee; text-align: left }
 .dataframe :is(th, td):not(:first-child) { text-align: right }
 .dataframe td:not(:first-child) { white-space: nowrap }
 .table { margin-bottom: 1rem }
-.quiet { color: #555 }
+.quiet, small { color: #555 }
 @media (max-width: 30rem) {
   .dataframe { font-size: .68rem; width: 100% }
   .dataframe :is(th, td) { padding: .2rem .3rem .2rem 0 }
 }
 @media (min-width: 52rem) {
-  .images { grid-auto-flow: column; grid-auto-columns: 1fr }
+  .images { grid-template-columns: repeat(auto-fit, minmax(20rem, 1fr)) }
+  .answers { display: grid; grid-template-columns: 14rem minmax(0, 1fr); gap: .6rem 1.5rem }
   .single { display: grid; grid-template-columns: minmax(0, 2fr) minmax(0, 3fr); gap: 2rem }
 }
 """
-_NOTES = "These describe the fit and its limits. They ask for no action."
+_TESTS = (
+    "Each test starts from the hypothesis beside it. A small p-value, say under 0.05, is evidence "
+    "against that hypothesis; a large one does not prove it."
+)
+_REGIONS = (
+    "The estimate is the slope's mean on the region: the effect of one more unit of the curve, per "
+    "unit of the region's length. The limits and p-values allow for the search."
+)
 
 
 def page(
     title: str, summary: Summary, sections: Sequence[Section], notes: Mapping[str, Sequence[str]]
 ) -> str:
     """`notes` say how the input was read, under a heading for each file."""
-    parts = [f"<h1>{escape(title)}</h1>", f'<p class="quiet">{escape(_lead(summary))}</p>']
+    parts = [f"<h1>{escape(title)}</h1>", f'<p class="quiet">{escape(summary.sample)}</p>']
     if summary.warnings:
         heading = "<h2>Warnings: read these before using the results</h2>"
-        parts.append(f'<div class="warnings" role="alert">{heading}{_list(summary.warnings)}</div>')
-    parts += map(_section, sections)
-    # Warnings and notes have places of their own.
-    numbers = replace(summary, diagnostics=())._repr_html_()
-    parts.append(f"<section><h2>The numbers</h2>{numbers}</section>")
-    if summary.notes:
-        parts.append(f"<section><h2>Notes</h2><p>{_NOTES}</p>{_list(summary.notes)}</section>")
+        said = html_list(summary.warnings)
+        parts.append(f'<div class="warnings" role="alert">{heading}{said}</div>')
+    answers = "".join(
+        f"<h2>{escape(x.question)}</h2><div>{html_answer(x)}</div>" for x in summary.answers
+    )
+    parts.append(f'<div class="answers">{answers}</div>')
+    # The checks and notes come once the first picture has been seen.
+    parts += map(_section, sections[:1])
+    if remarks := (*summary.notes, *summary.checks):
+        parts.append(f"<section><h2>Notes and checks</h2>{html_list(remarks)}</section>")
+    parts += map(_section, sections[1:])
+    parts.append(f"<section><h2>The numbers</h2>{_numbers(summary)}</section>")
     parts.append(f"<section><h2>A paragraph to cite</h2><p>{escape(summary.methods)}</p></section>")
-    read = "".join(f"<h4>{escape(name)}</h4>{_list(lines)}" for name, lines in notes.items())
-    parts.append(f"<section><h2>How the data were read</h2>{read}</section>")
+    if read := "".join(f"<h4>{escape(name)}</h4>{html_list(x)}" for name, x in notes.items()):
+        parts.append(f"<section><h2>How the data were read</h2>{read}</section>")
     parts.append(f'<p class="quiet">Made by pyfme {__version__}.</p>')
     head = [
         '<meta charset="utf-8">',
@@ -72,23 +89,29 @@ def page(
     return "\n".join([*lines, "</main></body></html>\n"])
 
 
-def _lead(summary: Summary) -> str:
-    clustered = "Clusters" in dict(summary.facts)
-    text = f"{summary.title} on {summary.n_curves:,} {'rows' if clustered else 'subjects'}."
-    if summary.n_missing_response:
-        text += f" For {summary.n_missing_response:,} of them there is no response."
-    return text
-
-
-def _list(texts: Sequence[str]) -> str:
-    return f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>"
+def _numbers(summary: Summary) -> str:
+    contrasts = summary.contrasts
+    if contrasts is not None and "response_grid" in contrasts:
+        contrasts = None
+    tests = pd.DataFrame([asdict(test) for test in (*summary.tests, *summary.further_tests)])
+    tables = [
+        ("Contrasts, with 95% limits", contrasts, ""),
+        ("Regions, with 95% limits", summary.regions, _REGIONS),
+        *((title, table, "") for title, table in summary.tables()),
+        ("Tests", tests, _TESTS),
+    ]
+    shown = (
+        f'<h4>{title}</h4>{f"<p>{text}</p>" * bool(text)}<div class="table">{html_table(x)}</div>'
+        for title, x, text in tables
+        if x is not None and len(x)
+    )
+    return f"{''.join(shown)}<h4>The data and the fit</h4>{html_facts(summary.facts)}"
 
 
 def _section(section: Section) -> str:
     words = f"<h2>{escape(section.heading)}</h2><p>{escape(section.text)}</p>"
     if section.table is not None:
-        table = section.table.to_html(index=False, border=0, float_format="{:.3g}".format)
-        words += f'<div class="table">{table}</div>'
+        words += f'<div class="table">{html_table(section.table, 3)}</div>'
     images = "".join(
         f'<img alt="{escape(figure.axes[0].get_title())}" '
         f'src="data:image/svg+xml;base64,{b64encode(image).decode()}">'

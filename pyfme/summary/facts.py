@@ -1,11 +1,13 @@
 """A fit in labelled lines. They cost nothing to make, so whatever prints a fit may use them."""
 
-import numpy as np
-
 from pyfme.curves.container import Curves
 from pyfme.data.layout import Layout
+from pyfme.inference.error_left import error_share_range
 from pyfme.measurement.measured import Measured
 from pyfme.outcome.fit import Fit
+from pyfme.sampling.design import SamplingDesign
+from pyfme.summary import terms
+from pyfme.summary.wording import counted, percent
 
 Facts = list[tuple[str, str]]
 _METHODS = {
@@ -21,47 +23,94 @@ def grid_text(curves: Curves) -> str:
     return f"{curves.shape[1]} points on [{start:g}, {end:g}]" + ", periodic" * curves.periodic
 
 
-def of_curves(measured: Measured) -> Facts:
+def share_text(low: float, high: float) -> str:
+    if percent(low) != percent(high):
+        return f"between {percent(low) if low >= 1e-4 else '0%'} and {percent(high)}"
+    return "about " * (high >= 1e-4) + percent(high)
+
+
+def of_curves(measured: Measured, share: tuple[float, float] | None = None) -> Facts:
+    """`share` is the range of the error's share that a regression averages over."""
     signal = measured.signal
     facts = [("Curves", f"{signal.n_curves}, of {grid_text(measured.template)}")]
     if signal.n_missing:
         facts.append(("Missing values", f"{signal.n_missing}, handled within the model"))
-    facts += [("Method", _METHODS.get(signal.method, signal.method)), ("Rank", str(signal.rank))]
-    share = f"{100 * signal.error_share:.3g}% of the curves' variance"
+    facts.append(("Method", _METHODS.get(signal.method, signal.method)))
+    facts.append(("Rank", f"{counted(signal.rank, 'component')} of the signal"))
+    size = f"{share_text(*share or (signal.error_share,) * 2)} of the curves' variance"
     if signal.method == "principal":
         # What a widened signal of format 1 leaves is no estimate of the error, and has no band.
-        return [*facts, ("Left over", share)]
-    reach = "of the domain" if signal.bandwidth else "(uncorrelated error)"
-    facts += [("Bandwidth", f"{signal.bandwidth:.3g} {reach}"), ("Error share", share)]
-    return facts + measured.measurement.facts()
+        return [*facts, ("Left over", size)]
+    # Replicates need no error band, and the correction uses none.
+    if not measured.measurement.sees_long_range:
+        reach = "of the domain" if signal.bandwidth else "(the error is taken to be uncorrelated)"
+        facts.append(("Bandwidth", f"{signal.bandwidth:.3g} {reach}"))
+    return [*facts, ("Error share", size), *measured.measurement.facts()]
 
 
-def of_response(layout: Layout, n_missing: int) -> Facts:
+def of_response(layout: Layout, n_missing: int, noun: str = "subject") -> Facts:
     facts = (
         [] if layout.response is None else [("Response", f"curves of {grid_text(layout.response)}")]
     )
     if n_missing:
-        facts.append(("No response", f"{n_missing} subjects, left out of the regression"))
+        facts.append(("No response", f"{counted(n_missing, noun)}, left out of the regression"))
     if layout.classes is not None:
         facts.append(("Log odds of", f"{layout.classes[1]}, against {layout.classes[0]}"))
     return facts
 
 
+def n_rows(fit: Fit) -> int:
+    counts = [signal.n_curves for signal in fit.model.signals.values()]
+    return sum(counts) if fit.layout.of_levels else counts[0]
+
+
+def title(fit: Fit) -> str:
+    return fit.family.title + " (correction switched off)" * (fit.model.correction == "none")
+
+
+def sample_sentence(fit: Fit) -> str:
+    text = f"{title(fit)} on {counted(n_rows(fit), terms.row(fit))}"
+    if clusters := terms.n_clusters(fit):
+        link = "of" if terms.row(fit) == "trial" else "in"
+        text += f" {link} {counted(clusters, terms.cluster(fit))}"
+    if fit.n_missing_response:
+        text += f". For {fit.n_missing_response:,} of them there is no response"
+    return text + "."
+
+
 def of_fit(fit: Fit) -> Facts:
     facts = [
-        (f"{name}: {label.lower()}" if name else label, text)
+        (f"{terms.slope(fit, name)}: {label.lower()}" if name else label, text)
         for name, measured in fit.model.measured.items()
-        for label, text in of_curves(measured)
+        for label, text in of_curves(measured, share_range(fit, name))
     ]
-    facts += of_response(fit.layout, fit.n_missing_response)
+    facts += of_response(fit.layout, fit.n_missing_response, terms.row(fit))
     if fit.coding.names:
         facts.append(("Covariates", ", ".join(fit.coding.names)))
     if fit.design is not None:
-        facts += fit.family.facts(fit.design)
-        if fit.design.sampling.clustered:
-            facts.append(("Clusters", str(fit.design.sampling.n_units)))
-    if (weights := next(iter(fit.model.measured.values())).weights) is not None:
-        weights = weights / weights.max()
-        worth = weights.sum() ** 2 / np.sum(weights**2)
-        facts.append(("Weights", f"sampling weights, worth {worth:.0f} subjects of equal weight"))
+        facts += fit.family.facts(fit.design) + _of_sampling(fit.design.sampling, terms.row(fit))
+    if fit.model.within_groups:
+        facts.append(("Effects", "within groups: each has its own intercept"))
+    if fit.model.correction != "auto":
+        facts.append(("Correction", fit.model.correction))
     return [*facts, (fit.family.score_name, f"{fit.score:.3f} in the sample")]
+
+
+def share_range(fit: Fit, name: str) -> tuple[float, float]:
+    """Under another correction, the default's range would take a further fit."""
+    if fit.model.correction == "auto":
+        return error_share_range(fit, name)
+    signal, members = fit.model.signals[name], fit.model.offered_splits[name].members
+    shares = [each.error_share for each in members if each.error_share is not None]
+    return min([signal.error_share, *shares]), signal.error_share
+
+
+def _of_sampling(sampling: SamplingDesign, noun: str) -> Facts:
+    facts = [("Clusters", str(sampling.n_units))] * bool(sampling.clustered)
+    if sampling.strata is not None:
+        freedom = f"{sampling.degrees_of_freedom} degrees of freedom"
+        facts.append(("Strata", f"{sampling.n_strata}, which leaves {freedom}"))
+    if sampling.unequal_weights is not None:
+        worth = counted(round(sampling.effective_size), noun)
+        facts.append(("Weights", f"sampling weights, worth {worth} of equal weight"))
+    return facts

@@ -1,6 +1,5 @@
 """The paragraph for a paper's methods section, written from the fit that was made."""
 
-import pyfme
 from pyfme.measurement.measured import Measured
 from pyfme.outcome.fit import Fit
 from pyfme.summary import terms
@@ -31,30 +30,38 @@ _SEPARATIONS = {
 
 
 def methods_paragraph(fit: Fit) -> str:
-    measured = fit.model.measured
-    separations = [_separation(name, each) for name, each in measured.items()]
+    separations = [_separation(terms.slope(fit, k), x) for k, x in fit.model.measured.items()]
+    if fit.model.correction == "none":
+        separations = []
     return " ".join([_model(fit), *separations, _slope(fit), _limits(fit)])
 
 
 def _model(fit: Fit) -> str:
-    curves = [terms.curve(*each) for each in fit.layout.curves.items()]
-    text = f"We related {terms.response(fit)} to {series(curves)} by "
+    text = f"We related {terms.response(fit)} to {series(terms.curves(fit))} by "
     text += _MODELS.get(fit.family.name, fit.family.title)
     text += " with a curve as the response" * (fit.layout.response is not None)
     text += ", with the logarithm of the exposure as an offset" * fit.has_exposure
-    if fit.coding.names:
-        text += f", adjusted for {series([str(name) for name in fit.coding.places])}"
-    return (
-        f"{text}. Measurement error in the curves was corrected by regression calibration "
-        f"(pyfme {pyfme.__version__})."
-    )
+    if covariates := terms.covariates(fit):
+        text += f", adjusted for {series(covariates)}"
+    text += f" (pyfme {fit.version})."
+    said = dict(fit.family.facts(fit.design)) if fit.design is not None else {}
+    text += " Subjects were at risk from their time of entry." * ("Late entry" in said)
+    text += " Each stratum had its own baseline hazard." * ("Baseline hazards" in said)
+    if fit.model.levels is not None:
+        groups = series([terms.level(fit, name) for name in fit.slopes])
+        text += f" The slope and the measurement error were estimated separately for {groups}."
+    if fit.model.within_groups:
+        text += " Each subject had their own intercept, so effects are within subjects."
+    if fit.model.correction == "none":
+        return text + " The curves were taken as measured, with no correction for error."
+    return text + " Measurement error in the curves was corrected by regression calibration."
 
 
 def _separation(name: str, measured: Measured) -> str:
     signal, settings = measured.signal, measured.settings
     reach = f"an error band of {percent(signal.bandwidth)} of the domain"
     text = _SEPARATIONS[signal.method].format(
-        curves=f"the curves of {name}" if name else "the curves",
+        curves=f"the curves for {name}" if name else "the curves",
         rank=counted(signal.rank, "component"),
         reach=reach if signal.bandwidth else "error that is uncorrelated along the curve",
         error="an error of short range" if signal.bandwidth else "an uncorrelated error",
@@ -96,10 +103,18 @@ def _slope(fit: Fit) -> str:
 
 
 def _limits(fit: Fit) -> str:
-    text = "Sampling weights were used throughout. " * terms.is_weighted(fit)
-    text += "Confidence limits (95%) allow for sampling error"
-    if clusters := terms.n_clusters(fit):
-        text += f" between {clusters:,} clusters"
-    if fit.model.shrinking:
-        return text + ", for shrinkage and for the uncertainty of the correction."
-    return text + " and for the uncertainty of the correction."
+    text, sources = "", ["sampling error"]
+    if fit.design is not None:
+        sampling = fit.design.sampling
+        text = "Sampling weights were used throughout. " * (sampling.unequal_weights is not None)
+        if sampling.clustered:
+            sources[0] += f" between {counted(sampling.n_units, terms.cluster(fit))}"
+        if sampling.strata is not None:
+            strata = "one stratum" if sampling.n_strata == 1 else f"{sampling.n_strata} strata"
+            sources[0] += f" in {strata} (by Taylor linearisation)"
+    sources += ["the shrinkage"] * fit.model.shrinking
+    sources += ["the uncertainty of the correction"] * (fit.model.correction != "none")
+    return (
+        f"{text}Confidence limits (95%) allow for {series(sources)}. Regions are stretches on "
+        "which the slope's mean differs from zero, with a family-wise error rate of 5%."
+    )

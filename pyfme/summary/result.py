@@ -13,12 +13,13 @@ from pyfme.sampling.mean_zero import HypothesisTest
 from pyfme.summary.wording import p_number
 
 _WIDTH = 96
-_COEFFICIENTS = "Coefficients, with 95% limits"
+# Notes that the answers already give, in their place.
+_ANSWERED = ("trailing_signal",)
 
 
 @dataclass(frozen=True)
 class Answer:
-    """A question about a fit, and its answer: sentences, then any `items` as a list.
+    """A question about a fit, and its answer: sentences, any `items` as a list, and a `caveat`.
 
     `topic` is "related", "where", "correction" or "prediction".
     """
@@ -27,6 +28,7 @@ class Answer:
     question: str
     text: str
     items: tuple[str, ...] = ()
+    caveat: str = ""
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,7 +41,13 @@ class Summary:
     ----------
     answers : tuple of Answer
         Whether the response is related to the curve, where and by how much, what the correction
-        changed, and how well the fit predicts. Each has a `question`, a `text` and `items`.
+        changed, and how well the fit predicts. Each has a `question`, a `text`, `items` and a
+        `caveat`.
+    regions, contrasts : DataFrame or None
+        The numbers behind the second answer, as the methods of these names give them.
+    held_out : dict or None
+        Cross-validated `r2` (or `d2` of counts), `rmse` and the response's `sd`; `auc`; or
+        `concordance`.
     title, method : str
         The model, and how signal was separated from error.
     n_curves, n_points, n_missing_values, n_missing_response : int
@@ -49,17 +57,24 @@ class Summary:
         How far the error reaches, as a fraction of the domain.
     error_share : float
         The share of the curves' variance that was separated as error.
+    error_share_range : (float, float)
+        The least and the most of that share that a regression averages over.
     r2 : float or None
         In the sample; for a binary response, that of the probabilities.
     classes : tuple of str
         The two labels of a binary response.
     coefficients : DataFrame or None
         The intercept and the covariates of a scalar response.
-    tests : tuple of HypothesisTest
+    ratios : DataFrame or None
+        For a logarithmic model, the effects as ratios of the kind that `ratio_name` gives.
+    tests, further_tests : tuple of HypothesisTest
+        The further ones are those of equal slopes, a constant slope and proportional hazards.
     checks : tuple of str
         What the tests of the model's assumptions found, in sentences.
     facts : list of (str, str)
         Labelled lines on the data and the fit.
+    sample : str
+        The model and the size of the sample, in a sentence.
     methods : str
         A paragraph for the methods section of a paper.
     diagnostics : tuple of Diagnostic
@@ -71,8 +86,10 @@ class Summary:
     >>> import pyfme
     >>> data = pyfme.datasets.simulate(n=80, n_points=20)
     >>> summary = pyfme.CalibratedRegression().fit(data.W, data.y).summary()
-    >>> summary.to_dict()["n_curves"]
-    80
+    >>> print(summary.answers[0].text)
+    Yes: the response is related to the curve (p < 0.0001).
+    >>> sorted(summary.to_dict()["held_out"])
+    ['r2', 'rmse', 'sd']
     """
 
     title: str
@@ -93,7 +110,15 @@ class Summary:
     dialect: Dialect = PYTHON
     answers: tuple[Answer, ...] = ()
     checks: tuple[str, ...] = ()
+    further_tests: tuple[HypothesisTest, ...] = ()
+    sample: str = ""
     methods: str = ""
+    regions: pd.DataFrame | None = None
+    contrasts: pd.DataFrame | None = None
+    ratios: pd.DataFrame | None = None
+    ratio_name: str = ""
+    held_out: dict[str, float] | None = None
+    error_share_range: Any = None
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -104,9 +129,8 @@ class Summary:
         return self._worded("warning")
 
     def _worded(self, level: str) -> tuple[str, ...]:
-        return tuple(
-            dict.fromkeys(self.dialect.say(x) for x in self.diagnostics if x.level == level)
-        )
+        said = (x for x in self.diagnostics if x.level == level and x.code not in _ANSWERED)
+        return tuple(dict.fromkeys(map(self.dialect.say, said)))
 
     def to_dict(self) -> dict[str, Any]:
         """The summary as plain data.
@@ -122,10 +146,15 @@ class Summary:
         ]
         return _plain(
             {name: entry for name, entry in vars(self).items() if name != "dialect"}
-            | {"tests": [asdict(test) for test in self.tests], "facts": dict(self.facts)}
-            | {"answers": [asdict(answer) for answer in self.answers]}
+            | {"facts": dict(self.facts)}
             | {"notes": self.notes, "warnings": self.warnings, "diagnostics": said}
         )
+
+    def tables(self) -> list[tuple[str, pd.DataFrame]]:
+        """The tables of coefficients that this fit has, each with its title."""
+        found = [("Coefficients", self.coefficients)]
+        found.append((f"{self.ratio_name.capitalize()}s", self.ratios))
+        return [(f"{k}, with 95% limits", x) for k, x in found if x is not None and len(x)]
 
     def _lists(self) -> list[tuple[str, tuple[str, ...]]]:
         found = ("Checks", self.checks), ("Notes", self.notes), ("Warnings", self.warnings)
@@ -136,24 +165,23 @@ class Summary:
         for answer in self.answers:
             text = _filled(answer.text, "  ", "  ")
             blocks.append([answer.question, text, *map(_item, answer.items)])
+            blocks[-1] += [_filled(answer.caveat, "  ", "  ")] * bool(answer.caveat)
         if self.answers:
             blocks.append(["The data and the fit"])
         width = max([15, *(len(name) for name, _ in self.facts)])
         blocks[-1] += [_filled(x, f"  {k:<{width}} ", " " * (width + 3)) for k, x in self.facts]
-        if self.coefficients is not None and len(self.coefficients):
-            table = shown(self.coefficients).set_index("term").rename_axis(None)
-            blocks.append([_COEFFICIENTS, textwrap.indent(table.to_string(), "  ")])
+        for title, table in self.tables():
+            text = shown(table).set_index("term").rename_axis(None).to_string()
+            blocks.append([title, textwrap.indent(text, "  ")])
         blocks += [[title, *map(_item, texts)] for title, texts in self._lists()]
         return "\n\n".join("\n".join(lines) for lines in blocks)
 
     def _repr_html_(self) -> str:
         parts = [f"<h3>{escape(self.title)}</h3>"]
         for answer in self.answers:
-            parts.append(f"<h4>{escape(answer.question)}</h4><p>{escape(answer.text)}</p>")
-            parts.append(html_list(answer.items))
+            parts.append(f"<h4>{escape(answer.question)}</h4>{html_answer(answer)}")
         parts += ["<h4>The data and the fit</h4>"] * bool(self.answers) + [html_facts(self.facts)]
-        if self.coefficients is not None and len(self.coefficients):
-            parts.append(f"<h4>{_COEFFICIENTS}</h4>{html_table(self.coefficients)}")
+        parts += [f"<h4>{title}</h4>{html_table(table)}" for title, table in self.tables()]
         parts += [f"<h4>{title}</h4>{html_list(texts)}" for title, texts in self._lists()]
         return f'<div class="pyfme-summary">{"".join(parts)}</div>'
 
@@ -176,6 +204,11 @@ def html_table(table: pd.DataFrame, digits: int = 4) -> str:
     rows = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in cells.to_numpy())
     body = "".join(f"<tr>{row}</tr>" for row in rows)
     return f'<table class="dataframe"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+
+
+def html_answer(answer: Answer) -> str:
+    caveat = f"<p><small>{escape(answer.caveat)}</small></p>" * bool(answer.caveat)
+    return f"<p>{escape(answer.text)}</p>{html_list(answer.items)}{caveat}"
 
 
 def html_facts(facts: list[tuple[str, str]]) -> str:
@@ -201,6 +234,8 @@ def _item(text: str) -> str:
 def _plain(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         return _plain(value.to_dict("records"))
+    if isinstance(value, Answer | HypothesisTest):
+        return _plain(asdict(value))
     if isinstance(value, dict):
         return {key: _plain(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):

@@ -17,7 +17,8 @@ class Page(HTMLParser):
     def __init__(self, model, title="Title", notes=None):
         super().__init__()
         self.tags, self.text = [], ""
-        self.feed(page(title, model.summary(), sections(model), notes or {}))
+        summary = model.summary()
+        self.feed(page(title, summary, sections(model, summary), notes or {}))
 
     def handle_starttag(self, tag, attributes):
         self.tags.append((tag, dict(attributes)))
@@ -49,4 +50,4 @@ def test_warnings_come_first_and_name_their_subjects():
     with pytest.warns(pyfme.FitWarning):
         model = pyfme.CalibratedRegression().fit(pyfme.Curves(values, labels=labels), data.y)
     text = Page(model).text
-    assert text.index("'s7'") < text.index("Which part of the curve matters")
+    assert text.index("'s7'") < text.index("Is the response related") < text.index("The numbers")

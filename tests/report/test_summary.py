@@ -56,7 +56,7 @@ def test_text_and_html_say_the_same(fitted):
             f"{fitted[2]:.3f} in the sample",
             f"{summary.coefficients['estimate'][1]:.4g}",
             MARKUP,
-            "Yes (p < 0.0001)",
+            "is related to the curve",
             "Mind <b>this</b>.",
         ):
             assert words in text
@@ -83,5 +83,5 @@ def test_a_separation_has_no_r2():
     with pytest.raises(NotFittedError):
         pyfme.CovarianceSeparation().summary()
     text = str(pyfme.CovarianceSeparation(**GIVEN).fit(sample().W).summary())
-    assert "no sign that the signal has more components than 3" in text
+    assert "no sign of components of the signal beyond the 3 counted" in text
     assert "R²" not in text
