@@ -8,7 +8,6 @@ import pandas as pd
 from pyfme._common import Array
 from pyfme.curves.container import Curves
 from pyfme.io.parsing.headers import is_monotone
-from pyfme.io.parsing.names import FEWEST_IDENTIFIERS
 from pyfme.messages import Diagnostic, Listing, warning
 
 # The variance of a step, over that of the next few, beyond which a curve does not go on.
@@ -69,7 +68,7 @@ def wrapped_angles(
 def holds_classes(end: Array) -> bool:
     """Whether the first of a few neighbouring columns is whole numbers, and the rest unlike it."""
     end = end[np.isfinite(end).all(axis=1)]
-    if len(end) < FEWEST_IDENTIFIERS or np.any(end[:, 0] % 1):
+    if len(end) < 5 or np.any(end[:, 0] % 1):
         return False
     levels, *others = (len(np.unique(column)) for column in end.T)
     return levels > 1 and (np.mean(end[:, 1:] % 1 != 0) > 0.75 or min(others) > 5 * levels)

@@ -68,6 +68,12 @@ def test_the_axis_is_found_by_its_name_or_by_what_is_beside_it(save, turn, besid
     assert_spectra(read_curves(save(X=turn(SPECTRA), **beside)))
 
 
+def test_a_dilution_series_of_many_short_spectra_is_not_turned():
+    concentration = np.arange(1.0, 41)
+    with pytest.raises(ValueError, match="layout='rows'"):
+        read_curves(matlab(X=np.outer(concentration, SPECTRA[0]), c=concentration))
+
+
 def test_an_axis_that_is_only_likely_is_named():
     with pytest.warns(FitWarning, match="time='v'"):
         assert_spectra(read_curves(path := matlab(X=SPECTRA, v=GRID)))

@@ -75,6 +75,8 @@ def test_a_temperature_or_a_remark_after_the_wells_is_no_subject(saved):
         assert_whole(read_curves(saved(plate.assign(Remarks="checked"))))
     with pytest.warns(FitWarning, match="include 'Temp'"):
         read_curves(saved(plate.rename(columns={"A1": "blank"})))
+    with pytest.warns(FitWarning, match="include 'Incubator'"):
+        read_curves(saved(plate[["Temp", *WELLS]].rename(columns={"Temp": "Incubator"})))
 
 
 def test_numbers_below_a_table_of_subjects_are_not_skipped_silently(saved):
@@ -101,7 +103,9 @@ def test_the_types_and_roles_of_orange_are_no_data(saved, roles):
     assert_whole(read_curves(saved(f"{header}\nstring{',c' * 12}\n{roles}\n{body}")))
 
 
-@pytest.mark.parametrize("form", ["%b%d", "%d-%b", "%B %d", "X%d.%b", "temp_%b_%d"])
+@pytest.mark.parametrize(
+    "form", ["%b%d", "%d-%b", "%B %d", "X%d.%b", "temp_%b_%d", "%m-%d", "%d.%m."]
+)
 @pytest.mark.parametrize(
     ("start", "first"), [("2023-02-23", 54), ("2024-02-23", 54), ("2022-12-27", 361)]
 )
@@ -112,7 +116,8 @@ def test_days_of_the_year_are_one_grid(saved, form, start, first):
 
 
 @pytest.mark.parametrize(
-    ("form", "step", "first"), [("%b-%y", "MS", 7), ("%d%b%Y", "D", 0), ("%b %d, %Y", "D", 0)]
+    ("form", "step", "first"),
+    [("%b-%y", "MS", 7), ("%Y-%m", "MS", 7), ("%d%b%Y", "D", 0), ("%b %d, %Y", "D", 0)],
 )
 def test_months_and_dates_may_be_spelled_out(saved, form, step, first):
     header = pd.date_range("2023-07-01", periods=12, freq=step).strftime(form)
@@ -190,3 +195,9 @@ def test_a_large_file_is_exact_however_late_its_long_numbers_come(
     pd.DataFrame(values, pd.Index(labels, name="id")).to_csv(path)
     assert_array_equal(curves := read_curves(path), values)
     assert list(curves.labels) == labels
+
+
+@pytest.mark.parametrize(("first", "step"), [(1.25, 1), (1.1, 0.1), (1.25, 0.01), (1000.01, 0.01)])
+def test_decimals_are_not_taken_for_dates(saved, first, step):
+    grid = (first + step * np.arange(12)).round(2)
+    assert_whole(read_curves(saved(WIDE.set_axis(grid, axis=1))), grid)

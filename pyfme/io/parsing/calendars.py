@@ -27,6 +27,7 @@ _MONTH_AND_NUMBER = re.compile(
     rf"(\D*[\W_]|X?)(?:({_MONTH})[-/._ ]*(\d\d?|\d{{4}})|(\d\d?|\d{{4}})[-/._ ]*({_MONTH}))",
     re.IGNORECASE,
 )
+_TWO_NUMBERS = re.compile(r"X?(\d{4}(?!\.)|\d\d?)[-/._](\d\d?)\.?")
 _SPELLED_DATE = re.compile(
     rf"(?:(\d\d?)[-/._ ]*({_MONTH})[-/._, ]*|({_MONTH})[-/._ ]*(\d\d?)[-/._, ]+)(\d{{4}}|\d\d\b):?",
     re.IGNORECASE,
@@ -71,13 +72,31 @@ def dated_names(names: Sequence[Any]) -> list[tuple[list[int], Array, str, str]]
         if isinstance(name, str) and (match := _MONTH_AND_NUMBER.fullmatch(name.strip())):
             month, number = _MONTHS[(match[2] or match[5]).lower()], int(match[3] or match[4])
             groups.setdefault(match[1], []).append((place, month, number))
-    found = []
+    found = _numbered_dates(names)
     for stem, entries in groups.items():
         places, months, numbers = np.transpose(entries)
         # Within one month the number alone is the position, and "dec_1" may be no month at all.
         if len(set(months)) > 1 and (dated := _dates(months, numbers)) is not None:
             found.append((places.tolist(), dated[0].astype(float), stem, dated[1]))
     return found
+
+
+def _numbered_dates(names: Sequence[Any]) -> list[tuple[list[int], Array, str, str]]:
+    """Names like 01-31, 31.01. and 2024-01, if read as dates they step evenly across months."""
+    matches = [_TWO_NUMBERS.fullmatch(name) if isinstance(name, str) else None for name in names]
+    places = [place for place, match in enumerate(matches) if match]
+    pairs = np.array([[int(match[1]), int(match[2])] for match in matches if match])
+    # Other numbers beside them show that they are decimals, as 1.5 among 1 and 2.
+    if len(places) < max(8, 0.9 * sum(str(name).lstrip("X")[:1].isdigit() for name in names)):
+        return []
+    for months, numbers in (pairs.T, pairs.T[::-1]):
+        # 1.1, 2.1, 3.1 would pass for months of one year, so a day or a year must be larger.
+        if numbers.max() <= 12 or not 1 <= months.min() < months.max() <= 12:
+            continue
+        dated = _dates(months, numbers) if np.ptp(numbers) or numbers[0] > 99 else None
+        if dated and set(np.diff(dated[0])) in ({1}, {7}):
+            return [(places, dated[0].astype(float), "", dated[1])]
+    return []
 
 
 def _dates(months: Array, numbers: Array) -> tuple[Array, str] | None:

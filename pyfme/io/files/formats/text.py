@@ -62,7 +62,8 @@ def _in_bulk(
         lines += [text.readline() for _ in range(SAMPLE_LINES - len(lines))]
         rows, separator, separator_note = split_rows("".join(lines).lstrip("\ufeff"), options)
         sample, notes = find_table(rows, options, separator, ragged=False)
-        if separator in (None, sample.decimal) or len(sample) < 2:
+        ends_early = sample.row_numbers[-1] < rows[-1][0]
+        if separator in (None, sample.decimal) or len(sample) < 2 or ends_early:
             return None
         with progress_bar(options.progress, total=size, unit="B", unit_scale=True) as bar:
             try:
@@ -99,7 +100,7 @@ class _Body(io.TextIOBase):
         if not (self.exact or _ALWAYS_EXACT) and _has_long_numbers(block, codes, self.decimal):
             raise _LongNumbers
         if self.separator.isascii():
-            self.count += np.count_nonzero(codes == ord(self.separator))
+            self.count += int(np.count_nonzero(codes == ord(self.separator)))
         else:
             self.count += block.count(self.separator)
         self.bar.update(len(block))

@@ -10,7 +10,8 @@ from pyfme.io.oddities import holds_classes
 from pyfme.messages import Diagnostic, Listing, note, warning
 
 _RUN_CONDITION = re.compile(
-    r"t ?°.*|temp([eé]rat\w*)?\b.*|(kinetic )?cycle( n(r|o|umber)?)?\.?|(c?o[2₂]|humidity)\b.*%.*",
+    r"t ?°.*|temp([eé]rat\w*|_[cf])?\b.*|(kinetic )?cycle( n(r|o|umber)?)?\.?"
+    r"|(c?o[2₂]|humidity)\b.*%.*",
     re.IGNORECASE,
 )
 
@@ -26,9 +27,14 @@ def without_run_conditions(names: Sequence[str]) -> tuple[list[int], list[Diagno
     """
     logged = {place: name for place, name in enumerate(names) if _RUN_CONDITION.fullmatch(name)}
     every, others = range(len(names)), [place for place in range(len(names)) if place not in logged]
-    if not logged or len(logged) >= len(others):
+    if len(logged) >= len(others):
         return list(every), []
-    if max(logged) < others[0] or are_wells(names[place] for place in others):
+    if not logged:
+        # Whatever its name, one that stands before a plate's wells is in doubt.
+        if len(names) < 9 or are_wells(names[:1]) or not are_wells(names[1:]):
+            return list(every), []
+        logged = {0: names[0]}
+    elif max(logged) < others[0] or are_wells(names[place] for place in others):
         template = "The instrument's record of the run ({names}) was left out of the curves."
         return others, [note("run_conditions", template, names=Listing(logged.values()))]
     template = (

@@ -81,7 +81,8 @@ def table_of_variables(variables: Variables, options: Options) -> tuple[Table, O
     doubts = []
     if grid is None or options.time is not None or layout == "columns":
         time, down, sure = _orientation(matrix, vectors, layout, options.time)
-        matrix, grid = matrix.T if down else matrix, time and _positions(vectors.pop(time))
+        matrix = matrix.T if down else matrix
+        grid = None if time is None else _positions(vectors.pop(time))
         if not sure and options.grid is None:
             template = (
                 "The vector {vector!r} is in order, and was taken as the positions along {count} "
@@ -145,7 +146,7 @@ def _orientation(
             for way in ways
             for name in ordered
             if len(vectors[name]) == matrix.shape[not way]
-            if may_name_time(name) or matrix.shape[not way] > matrix.shape[way]
+            if may_name_time(name) or _could_be_grid(spelled[name], matrix.T if way else matrix)
         ]
         ways = [way for way in by_subject or set(by_grid) if not _is_rougher(matrix, way)]
     down = _only(ways, matrix)
@@ -156,6 +157,16 @@ def _orientation(
     )
     supported = layout is not None or bool(by_subject) or may_name_time(time)
     return time, down, supported and matrix.shape[0] != matrix.shape[1]
+
+
+def _could_be_grid(vector: Array, curves: Array) -> bool:
+    """Not if the curves would outnumber their points, or be lines, as along a concentration."""
+    centred, line = (
+        np.nan_to_num(curves - np.nanmean(curves, axis=1)[:, None]),
+        vector - vector.mean(),
+    )
+    explained = np.sum((centred @ line) ** 2) / (line @ line)
+    return len(curves) < len(vector) and explained < 0.8 * np.sum(centred**2)
 
 
 def _is_rougher(matrix: Array, down: bool) -> bool:

@@ -94,8 +94,8 @@ def without_footer(rows: list[Row]) -> tuple[list[Row], list[Diagnostic]]:
         end -= 1
     for place in range(end, last):
         first = _filled(rows[place][1])
-        # Among positions, a lone text is no row of the table even if no empty row sets it apart.
-        apart = _follows_gap(rows, place) or (placed and len(first) == 1 < usual)
+        # Among positions, text is no row of the table even if no empty row sets it apart.
+        apart = _follows_gap(rows, place) or (placed and not any(map(is_number, first)))
         if apart and is_text(first[0]) and 2 * len(first) <= usual:
             numbers = any(is_number(cell) for _, cells in rows[place:] for cell in cells)
             if numbers and not placed:
