@@ -20,18 +20,21 @@ from pyfme.command.sources import ReadR
 from pyfme.command.tables import write_curves, write_table
 from pyfme.datasets import load_gait
 from pyfme.plots.canvas import PANEL_SIZE
-from pyfme.report.figures import Section, pictures, rendered
+from pyfme.report.drawing import pictures, rendered
+from pyfme.report.figures import Section
 
 _FIT = ["fit", "hip.csv", "knee.csv", "--periodic", "--domain", "0", "1"]
 _EXTRA = ("hip.csv", "knee.csv", "comparison.csv", "slopes.png", "curves.png", "error_variance.png")
 _PAPER, _TRUNCATION, _DEFAULT = "Paper's estimator", "Spectral truncation", "pyfme's default"
 # The rank and the in-sample R² in Chakraborty and Panaretos.
 _PUBLISHED = {_PAPER: (5, 0.542), _TRUNCATION: (4, 0.503)}
+_HEADING = "Beside the paper's results"
 _FOLDS = 5
 _REMARK = (
-    f"Cross-validation is {_FOLDS}-fold, with the rank chosen anew in each fold; with 39 children, "
-    "differences of a few points are within chance. The paper does not say how it predicted the "
-    "true curves, so its R² cannot be reproduced exactly."
+    f"Here the whole fit is repeated in each of {_FOLDS} folds, so the cross-validated R² "
+    "differs a little from the summary's. With 39 children, differences of a few points are within "
+    "chance. The paper does not say how it predicted the true curves, so its R² cannot be "
+    "reproduced exactly."
 )
 
 
@@ -44,9 +47,10 @@ def run(arguments: Namespace, read_r: ReadR) -> None:
         "grid-name": gait.hip.grid_name,
     }
     flags = [f"--{flag}={text}" for flag, text in (names | {"out": out}).items()]
-    fit = build_parser().parse_args([*_FIT, *flags, *["--quiet"] * arguments.quiet])
+    # How the files were read is left to the report, so that the answer comes first.
+    fit = build_parser().parse_args([*_FIT, *flags, "--quiet"])
     if not arguments.quiet:
-        say("The knee's angle from the hip's, over one gait cycle of 39 children:")
+        say("How does the knee's angle relate to the hip's, over one gait cycle of 39 children?")
         say(f"  pyfme {shlex.join(_FIT)} --out DIR\n")
     with publishing(out, arguments.overwrite) as folder:
         write_curves(gait.hip, folder / "hip.csv")
@@ -56,7 +60,8 @@ def run(arguments: Namespace, read_r: ReadR) -> None:
             shown, section = _comparison(analysis, folder)
         summary, files = write_results(analysis, folder, [section])
     table = shown.set_index("estimator").rename_axis(None).to_string()
-    announce(summary, files, fit, f"\n{table}\n\n{textwrap.fill(_REMARK, 96)}\n")
+    beside = textwrap.indent(f"{table}\n\n{textwrap.fill(_REMARK, 94)}", "  ")
+    announce(summary, files, arguments, f"\n{_HEADING}\n{beside}\n")
 
 
 def _comparison(analysis: Analysis, folder: Path) -> tuple[pd.DataFrame, Section]:
@@ -89,7 +94,7 @@ def _comparison(analysis: Analysis, folder: Path) -> tuple[pd.DataFrame, Section
         "R² is the share of the differences between the children's knee curves that their hip "
         f"curves account for. {_REMARK} The rest of this page is about the default."
     )
-    return shown, Section("Beside the paper's results", words, pictures(slopes, 3), shown)
+    return shown, Section(_HEADING, words, pictures(slopes, 3), shown)
 
 
 def _texts(column: pd.Series, form: str) -> list[str]:

@@ -1,7 +1,6 @@
 """`pyfme fit`: read, fit, and write the tables, the report and the fit itself."""
 
 import json
-import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -19,8 +18,10 @@ from pyfme.command.sources import ReadR
 from pyfme.command.wording import collected_warnings, dialect
 from pyfme.estimators.saving import SAVED
 from pyfme.messages import Diagnostic, warning
-from pyfme.report.figures import Section, rendered, sections
+from pyfme.report.drawing import rendered
+from pyfme.report.figures import Section, sections
 from pyfme.report.page import page
+from pyfme.summary.building import summarise
 from pyfme.summary.result import Summary
 
 # What every fit writes. A clash with another of its files is found once they are written.
@@ -45,12 +46,7 @@ def run(arguments: Namespace, read_r: ReadR) -> None:
     with publishing(out, arguments.overwrite) as folder:
         analysis = analyse(arguments, read_r, Path())
         summary, written = write_results(analysis, folder)
-    more_text = ""
-    if arguments.model == "cox":
-        ratios = analysis.model.hazard_ratios().set_index("term").rename_axis(None)
-        table = textwrap.indent(ratios.to_string(float_format="{:.4g}".format), "  ")
-        more_text = f"\nHazard ratios, with 95% limits\n{table}\n"
-    announce(summary, written, arguments, more_text)
+    announce(summary, written, arguments)
 
 
 def analyse(arguments: Namespace, read_r: ReadR, folder: Path) -> Analysis:
@@ -65,8 +61,8 @@ def analyse(arguments: Namespace, read_r: ReadR, folder: Path) -> Analysis:
         model = estimator(random_state=arguments.seed, **settings)
         with step("Fitting", quiet):
             model.fit(study.curves, study.response, **study.keywords)
-        with step("Computing confidence bands and tests", quiet):
-            summary = model.summary()
+        with step("Computing limits and tests", quiet):
+            summary = summarise(model.fit_, changes)
     said = (*inputs.diagnostics, *summary.diagnostics)
     summary = replace(summary, diagnostics=said, dialect=dialect())
     return Analysis(arguments, inputs, changes, model, _saying(summary, *found))
@@ -79,16 +75,16 @@ def _saying(summary: Summary, *said: Diagnostic) -> Summary:
 
 
 def write_results(
-    analysis: Analysis, folder: Path, first: Sequence[Section] = ()
+    analysis: Analysis, folder: Path, last: Sequence[Section] = ()
 ) -> tuple[Summary, list[str]]:
-    """The summary as written, and the files in `folder`. The report opens with `first`."""
+    """The summary as written, and the files in `folder`. The report's figures end with `last`."""
     model, inputs, arguments = analysis.model, analysis.inputs, analysis.arguments
     with collected_warnings() as found:
         with step("Writing the tables", arguments.quiet):
             notes = write_tables(model, analysis.summary, analysis.changes, arguments, folder)
             model.save(folder / SAVED)
         with step("Drawing the report", arguments.quiet):
-            drawn = [*first, *sections(model, technical=bool(arguments.figures))]
+            drawn = [*sections(model, analysis.summary, technical=bool(arguments.figures)), *last]
             if arguments.figures:
                 _write_figures(drawn, arguments.figures, folder)
     spared = _spare_the_users_files(folder, Path(arguments.out))

@@ -52,7 +52,7 @@ def write_tables(
         if arguments.slope_covariance:
             write_table(_slope_covariance(model, name), folder / f"slope_covariance{end}")
     optional: dict[str, Callable[[], pd.DataFrame]] = {
-        "regions.csv": model.regions,
+        "regions.csv": lambda: model.regions() if summary.regions is None else summary.regions,
         "sensitivity.csv": lambda: sensitivity_table(model, changes),
         "tests.csv": lambda: _tests(summary),
     }
@@ -101,4 +101,4 @@ def _slope_covariance(model: Any, name: str) -> pd.DataFrame:
 
 def _tests(summary: Summary) -> pd.DataFrame:
     columns = ["hypothesis", "statistic", "df", "p_value"]
-    return pd.DataFrame(map(asdict, summary.tests), columns=columns)
+    return pd.DataFrame(map(asdict, summary.tests + summary.further_tests), columns=columns)
