@@ -1,27 +1,24 @@
-"""What all calibrated regressions share: fitting and prediction."""
+"""What all calibrated regressions share: fitting, scoring and saving."""
 
 from typing import Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array
-from pyfme.curves.container import Curves
-from pyfme.data.curve_set import by_name, sole
+from pyfme.data.curve_set import by_name
 from pyfme.data.door import cautions
 from pyfme.data.responses import answered_rows
-from pyfme.data.study import Study, as_study, line_up
+from pyfme.data.study import Study, as_study
 from pyfme.estimators.base import describe, forget_fit, of_curve
-from pyfme.estimators.results import Results
-from pyfme.estimators.routing import requests
+from pyfme.estimators.predictions import Predictions
+from pyfme.estimators.routing import advising_routing, requests
 from pyfme.estimators.saving import PathLike, save
 from pyfme.estimators.separation import CovarianceSeparation
-from pyfme.inference.intervals import prediction_table
 from pyfme.measurement.completion.rank_rules import RankRule
 from pyfme.measurement.methods import Settings
 from pyfme.messages import announce, refusal
-from pyfme.outcome.families import Family, with_offset
+from pyfme.outcome.families import Family
 from pyfme.outcome.fit import Fit
 from pyfme.outcome.fitting import fit_study
 from pyfme.outcome.model import CORRECTIONS
@@ -29,7 +26,7 @@ from pyfme.outcome.model import CORRECTIONS
 _SLOPE_PRIORS = ("auto", "components", "smooth")
 
 
-class CalibratedModel(Results):
+class CalibratedModel(Predictions):
     family: ClassVar[Family]
     # What fits of earlier formats had.
     slope_prior, correction, within_groups = "auto", "auto", False
@@ -104,7 +101,8 @@ class CalibratedModel(Results):
             self.correction,
             bool(self.within_groups),
         )
-        self.adopt(fit_study(study, self.family, settings, *options, cautions(study)))
+        fit = fit_study(study, self.family, settings, *options, cautions(study))
+        self.adopt(fit.knowing_spans(by_name(study.curves)))
         announce(self.fit_.diagnostics, stacklevel=4)
         return self
 
@@ -145,13 +143,6 @@ class CalibratedModel(Results):
         self.covariate_coef_, self.covariate_names_ = scalars[..., 1:], fit.coding.names
         self.n_missing_response_ = fit.n_missing_response
 
-    def _by_slope(self, found: dict[str, Any]) -> Any:
-        """Results as users get them: alone, by the curves' names, or by the levels' own labels."""
-        levels = self.fit_.model.levels
-        return (
-            sole(found) if levels is None else dict(zip(levels.labels, found.values(), strict=True))
-        )
-
     def save(self, path: PathLike, *, with_data: bool = False) -> None:
         """Write the fit to a file that `pyfme.load`, R and the command `pyfme predict` can open.
 
@@ -179,56 +170,6 @@ class CalibratedModel(Results):
         check_is_fitted(self, "fit_")
         save(self, path, with_data)
 
-    def _new(
-        self, W: Any, covariates: Any, exposure: Any, by: Any = None
-    ) -> tuple[dict[str, Curves], Array, Array | None]:
-        """New subjects' curves, fixed columns and offset."""
-        fit = self._fit
-        if isinstance(covariates, bool):
-            raise ValueError("The second argument is covariates. Write error_free=True by name.")
-        study = line_up(fit.layout.named(W), covariates=covariates, exposure=exposure, by=by)
-        curves = fit.layout.placed(study.curves, type(self).__name__)
-        curves = {k: fit.model.measured[k].measurement.placed(x) for k, x in curves.items()}
-        table = study.covariates
-        if fit.model.levels is not None:
-            table = fit.model.levels.covariates(table, study.by)
-        elif by is not None:
-            raise refusal("no_levels", "This fit has one slope for all. Leave {option:by} out.")
-        fixed = fit.origin.fixed(fit.coding.numbers(table, len(study)))
-        return curves, fixed, None if study.exposure is None else np.log(study.exposure)
-
-    def _predict(
-        self, W: Any, covariates: Any, error_free: bool, exposure: Any = None, by: Any = None
-    ) -> tuple[Array, Array]:
-        """The linear predictor, and the expected response."""
-        (curves, fixed, offset), fit = self._new(W, covariates, exposure, by), self._fit
-        linear, calibration_variance = fit.predict(curves, fixed, error_free)
-        linear = with_offset(linear, offset)
-        return fit.shaped(linear, 1), fit.shaped(
-            fit.family.expected(linear, calibration_variance), 1
-        )
-
-    def prediction_table(
-        self,
-        W: Any,
-        covariates: Any = None,
-        *,
-        level: float = 0.95,
-        error_free: bool = False,
-        exposure: Any = None,
-        by: Any = None,
-    ) -> pd.DataFrame:
-        """Predictions with their uncertainty, a row a subject, or a point of a response curve.
-
-        `estimate` is the expected response, with its `std_error`, `lower` and `upper`. For a
-        number or a curve, `prediction_lower` and `prediction_upper` hold the response itself, if
-        its noise is normal and alike for all. Other models have `link` and `link_std_error`.
-        """
-        if exposure is not None and not self.family.takes_exposure:
-            raise ValueError("Only a Poisson model takes an exposure. Leave it out.")
-        new = self._new(W, covariates, exposure, by)
-        return prediction_table(self._fit, *new, level, error_free)
-
     def score(
         self,
         W: Any,
@@ -244,12 +185,25 @@ class CalibratedModel(Results):
 
         `groups` and `strata` do not change it; searches pass them to `fit` and `score` alike.
         """
-        return self._score(as_study(W, y, covariates, None, sample_weight, by=by))
+        return self._score(self._to_score(W, y, covariates, sample_weight, None, by))
+
+    def _to_score(
+        self, W: Any, y: Any, covariates: Any, sample_weight: Any, exposure: Any, by: Any
+    ) -> Study:
+        return as_study(
+            self._fit.layout.named(W), y, covariates, None, sample_weight, exposure, by=by
+        )
+
+    def _held_out(self, study: Study) -> tuple[Array, Array]:
+        """Predictions to be scored. Odd curves show in the score, and need no warning."""
+        with advising_routing(in_message=True):
+            if self._fit.has_exposure and study.exposure is None:
+                template = "The fit had an exposure. Pass {option:exposure} too."
+                raise refusal("absent_exposure", template)
+            return self._predicted(self._coded(study), error_free=False)
 
     def _score(self, study: Study) -> float:
-        expected = self._predict(
-            study.curves, study.covariates, False, study.exposure, study.keywords.get("by")
-        )[1]
+        expected = self._held_out(study)[1]
         observed, layout = self.family.read(study.response, None)[0], self._fit.layout
         layout.check_response(study.response)
         rows = answered_rows(observed)

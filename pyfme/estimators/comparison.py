@@ -138,6 +138,7 @@ def _try(estimator: Any, study: Study, train: Array, test: Array) -> tuple[Array
             predicted = fitted.predict_proba(new.curves, **new.predictors)[:, 1]
         else:
             predicted = fitted.predict(new.curves, **new.predictors)
-    said = {str(each.message): diagnostic_of(each.message) for each in caught}
+    found = (diagnostic_of(each.message) for each in caught)
+    said = {str(each): each for each in found if each.code != "outside_training"}
     facts = {"rank": getattr(fitted, "rank_", None), "seconds": seconds, "warnings": " ".join(said)}
     return predicted, facts | {"diagnostics": list(said.values())}

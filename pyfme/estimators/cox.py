@@ -43,21 +43,29 @@ class CalibratedCoxRegression(CalibratedModel):
     """
 
     family = Cox()
-    __metadata_request__predict = requests("covariates", "by") | {"error_free": None}
+    __metadata_request__predict = requests("covariates", "by", "return_std") | {"error_free": None}
 
     def predict(
-        self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
-    ) -> Array:
+        self,
+        W: Any,
+        covariates: Any = None,
+        *,
+        error_free: bool = False,
+        by: Any = None,
+        return_std: bool = False,
+    ) -> Any:
         """The log hazard ratios of new subjects.
 
         Parameters
         ----------
         W, covariates, error_free, by
             As in `CalibratedRegression.predict`.
+        return_std : bool, default False
+            Whether to add their standard errors.
 
         Returns
         -------
-        array of shape (n,)
+        array of shape (n,), or with `return_std` two of them
             Against a subject of average curve and covariates in the same stratum.
 
         Examples
@@ -67,6 +75,8 @@ class CalibratedCoxRegression(CalibratedModel):
         >>> pyfme.CalibratedCoxRegression().fit(data.W, data.y).predict(data.W[:3]).shape
         (3,)
         """
+        if return_std:
+            return self._predict_with_deviation(W, covariates, error_free, by=by)
         return self._predict(W, covariates, error_free, by=by)[1]
 
     def predict_survival(

@@ -8,7 +8,6 @@ from scipy.special import expit
 from sklearn.base import ClassifierMixin
 
 from pyfme._common import Array
-from pyfme.data.study import as_study
 from pyfme.estimators.calibrated import CalibratedModel
 from pyfme.estimators.routing import requests
 from pyfme.outcome.families import Binomial
@@ -68,8 +67,8 @@ class CalibratedLogisticRegression(ClassifierMixin, CalibratedModel):
         by: Any = None,
     ) -> float:
         """The share of labels predicted right, among subjects that have one."""
-        study = as_study(W, y, covariates, None, sample_weight, by=by)
-        predicted = self.predict(study.curves, **study.predictors)
+        study = self._to_score(W, y, covariates, sample_weight, None, by)
+        predicted = self.classes_[(self._held_out(study)[0] > 0).astype(int)]
         observed = np.asarray(study.response, dtype=object)
         known = pd.notna(observed)
         weights = None if study.weights is None else study.weights[known]

@@ -4,12 +4,10 @@ from typing import Any, Self
 
 from sklearn.base import RegressorMixin
 
-from pyfme._common import Array
 from pyfme.data.study import as_study
 from pyfme.estimators.base import forget_fit
 from pyfme.estimators.calibrated import CalibratedModel
 from pyfme.estimators.routing import requests
-from pyfme.messages import refusal
 from pyfme.outcome.families import Poisson
 
 
@@ -24,7 +22,9 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
     # scikit-learn adds this to what the base class asks for.
     __metadata_request__fit = dict.fromkeys(["exposure"], True)
     __metadata_request__score = __metadata_request__fit
-    __metadata_request__predict = requests("covariates", "exposure", "by") | {"error_free": None}
+    __metadata_request__predict = requests("covariates", "exposure", "by", "return_std") | {
+        "error_free": None
+    }
 
     def fit(
         self,
@@ -52,8 +52,35 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
         error_free: bool = False,
         exposure: Any = None,
         by: Any = None,
-    ) -> Array:
-        """(n,) expected counts; without `exposure`, the rates in one unit of it."""
+        return_std: bool = False,
+    ) -> Any:
+        """The expected counts of new subjects.
+
+        Parameters
+        ----------
+        W, covariates, error_free, by
+            As in `CalibratedRegression.predict`.
+        exposure : array of shape (n,), optional
+            Each subject's time at risk. Without it, the predictions are rates in one unit of it,
+            and a fit that had an exposure warns of that.
+        return_std : bool, default False
+            Whether to add the standard errors of the expected counts. These leave out the spread
+            of a count about its mean.
+
+        Returns
+        -------
+        array of shape (n,), or with `return_std` two of them
+
+        Examples
+        --------
+        >>> import numpy as np, pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="count")
+        >>> model = pyfme.CalibratedPoissonRegression().fit(data.W, data.y)
+        >>> np.allclose(model.predict(data.W[0], exposure=[3]), 3 * model.predict(data.W[0]))
+        True
+        """
+        if return_std:
+            return self._predict_with_deviation(W, covariates, error_free, exposure, by)
         return self._predict(W, covariates, error_free, exposure, by)[1]
 
     def score(
@@ -69,9 +96,7 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
         by: Any = None,
     ) -> float:
         """D², the share of the Poisson deviance that is explained, also by the exposure."""
-        if self._fit.has_exposure and exposure is None:
-            raise refusal("absent_exposure", "The fit had an exposure. Pass {option:exposure} too.")
-        return self._score(as_study(W, y, covariates, None, sample_weight, exposure, by=by))
+        return self._score(self._to_score(W, y, covariates, sample_weight, exposure, by))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -15,23 +15,51 @@ from pyfme.sampling.mean_zero import HypothesisTest
 
 class _NumericModel(RegressorMixin, CalibratedModel):
     score = CalibratedModel.score
-    __metadata_request__predict = requests("covariates", "by") | {"error_free": None}
+    __metadata_request__predict = requests("covariates", "by", "return_std") | {"error_free": None}
 
     def predict(
-        self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
-    ) -> Array:
-        """The response for new curves: (n,), or (n, L_response).
+        self,
+        W: Any,
+        covariates: Any = None,
+        *,
+        error_free: bool = False,
+        by: Any = None,
+        return_std: bool = False,
+    ) -> Any:
+        """The expected response of new subjects.
+
+        It warns of curves that are unlike those of the fit; see `applicability`.
 
         Parameters
         ----------
         W : curves
-            On the grid of the fit.
-        covariates : array or DataFrame
+            On the grid of the fit. They may have gaps, replicates or times of their own.
+        covariates : array or DataFrame, optional
             As in the fit, if it had any.
         error_free : bool, default False
             True if the curves have no measurement error: the slope is then applied to them
             directly. Otherwise they are calibrated first.
+        by : array of shape (n,), optional
+            The level of each subject, if the fit had `by`.
+        return_std : bool, default False
+            Whether to add the standard deviation of each subject's response about the prediction.
+            As in scikit-learn's BayesianRidge, it holds the noise as well as the estimate's error.
+
+        Returns
+        -------
+        array of shape (n,) or (n, L_response), or with `return_std` two of them
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> predicted, std = model.predict(data.W[:3], return_std=True)
+        >>> predicted.shape, std.shape
+        ((3,), (3,))
         """
+        if return_std:
+            return self._predict_with_deviation(W, covariates, error_free, by=by)
         return self._predict(W, covariates, error_free, by=by)[1]
 
     def test_no_quadratic(self) -> HypothesisTest:

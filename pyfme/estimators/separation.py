@@ -75,6 +75,8 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         forget_fit(self)
         settings, study = self._settings()[SOLE], line_up(W, sample_weight=sample_weight)
         curves = only_curve(study.curves, type(self).__name__)
+        # The sampling design alone has several numbers for each subject.
+        require_memory(10.0 * len(curves), "A fit on this many curves", "Fit on a part of them.")
         measured = measure_curves(curves, study.sampling, settings)[0]
         self.adopt(measured, [*cautions(study), *measured.diagnostics])
         announce(self.diagnostics_)

@@ -5,11 +5,21 @@ from dataclasses import replace
 from typing import TypeVar
 
 from pyfme.inference.hypotheses import no_effect_test, no_quadratic_test
+from pyfme.inference.pooling import pooled_covariance, pooled_roots
 from pyfme.inference.survival_tests import retained_survival
+from pyfme.measurement.measured import Measured
+from pyfme.messages import Diagnostic
+from pyfme.outcome.coefficients import SCALARS
 from pyfme.outcome.fit import Fit, Retained
 from pyfme.outcome.model import CORRECTIONS
+from pyfme.outcome.uncertainty.covariance import PARTS, Uncertainty
 
 T = TypeVar("T")
+_OF_SUBJECTS = {"subjects", "subject", "rows", "row"}
+_WITHHELD = (
+    "The fit had a finding about particular subjects ({code}), which was not saved with it. See "
+    "its report, or fit again."
+)
 
 
 def retaining(fit: Fit) -> Fit:
@@ -19,35 +29,71 @@ def retaining(fit: Fit) -> Fit:
 
     def other(correction: str) -> Fit:
         own = fit.under(correction)
-        return _bare(replace(own, retained=Retained(uncertainty=own.uncertainty)))
+        return _bare(replace(own, retained=Retained(uncertainty=_for_sensitivity(own.uncertainty))))
 
     others = [each for each in CORRECTIONS if each != fit.model.correction]
     retained = Retained(
         prediction=fit.prediction_covariance,
-        uncertainty=_if_possible(lambda: fit.uncertainty),
+        uncertainty=_if_possible(lambda: _pooled(fit.uncertainty)),
         no_effect=_if_possible(lambda: no_effect_test(fit)),
         no_quadratic=_if_possible(lambda: no_quadratic_test(fit)) if fit.family.additive else None,
         corrections=_if_possible(lambda: {each: other(each) for each in others}),
         survival=_if_possible(lambda: retained_survival(fit)),
+        spans=_if_possible(lambda: fit.training_spans),
     )
     return replace(fit, retained=retained)
 
 
 def without_data(fit: Fit) -> Fit:
     """It gives limits, contrasts and tests, but holds no subject's curve, response or label."""
-    return _bare(retaining(fit))
+    fit = retaining(fit)
+    if (known := fit.retained.prediction) is not None:
+        known = replace(known, errors=tuple(pooled_roots([x])[0] for x in known.errors))
+    return _bare(replace(fit, retained=replace(fit.retained, prediction=known)))
+
+
+def _pooled(whole: Uncertainty) -> Uncertainty:
+    reported, debiased = map(pooled_covariance, (whole.reported, whole.debiased))
+    return replace(whole, reported=reported, debiased=debiased)
+
+
+def _for_sensitivity(whole: Uncertainty) -> Uncertainty:
+    """Under another correction, only contrasts and the covariates' effects are asked for."""
+    whole = _pooled(whole)
+    stacks = {
+        x: tuple({SCALARS: own[SCALARS]} for own in getattr(whole.reported, x)) for x in PARTS
+    }
+    return replace(whole, reported=replace(whole.reported, **stacks))
 
 
 def _bare(fit: Fit) -> Fit:
     model, levels = fit.model, fit.model.levels
     model = replace(
         model,
-        measured={name: each.without_data() for name, each in model.measured.items()},
+        measured={name: _without_curves(each) for name, each in model.measured.items()},
         sampling=None,
         levels=None if levels is None else replace(levels, curves=None, codes=None),
     )
-    said = tuple(each for each in fit.diagnostics if "subjects" not in each.numbers)
-    return replace(fit, model=model, design=None, diagnostics=said)
+    return replace(fit, model=model, design=None, diagnostics=_unnamed(fit.diagnostics))
+
+
+def _without_curves(measured: Measured) -> Measured:
+    signal = replace(measured.signal, diagnostics=_unnamed(measured.signal.diagnostics))
+    return replace(
+        measured.without_data(),
+        measurement=replace(measured.measurement, signal=signal),
+        diagnostics=_unnamed(measured.diagnostics),
+    )
+
+
+def _unnamed(said: tuple[Diagnostic, ...]) -> tuple[Diagnostic, ...]:
+    """A finding about particular subjects keeps only its code. Format 1 had only sentences."""
+    return tuple(
+        Diagnostic(each.code, _WITHHELD, {"code": each.code}, each.level)
+        if _OF_SUBJECTS & set(each.numbers) or each.code == "stored"
+        else each
+        for each in said
+    )
 
 
 def _if_possible(compute: Callable[[], T]) -> T | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,13 +11,16 @@ from pyfme._common import Array, one_thread, require_memory
 from pyfme.curves.container import Curves
 from pyfme.data.covariates import Coding
 from pyfme.data.layout import Layout
+from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, refusal
 from pyfme.outcome.coefficients import SCALARS, Terms
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Family, with_offset
 from pyfme.outcome.held_out import held_out
 from pyfme.outcome.model import CORRECTIONS, Model, Scorer, of_rows
+from pyfme.outcome.prediction_rule import PredictionRule, prediction_rules
 from pyfme.outcome.submodels import Submodel, averaged, estimates, solve
+from pyfme.outcome.training_span import TrainingSpan, is_own_copy, training_span
 from pyfme.outcome.uncertainty.covariance import PredictionCovariance, Uncertainty
 from pyfme.outcome.uncertainty.estimation import estimate_uncertainty
 from pyfme.outcome.uncertainty.prediction import prediction_covariance
@@ -38,6 +41,7 @@ class Retained:
     no_quadratic: HypothesisTest | None = None
     corrections: "dict[str, Fit] | None" = None
     survival: dict[str, Array] | None = None
+    spans: dict[str, TrainingSpan] | None = None
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,7 @@ class Fit:
     was stored without its subjects has no `design`, and is `retained` instead. `version` is the
     release that made it. `infinite`, (1 + q,), marks scalars with no finite estimate. `looks` is 2
     in a fit of format 1 whose response helped to choose the scores, and doubles its p-value.
+    Unless it `counts_gaps`, which format 2 did not, it calibrates a filled gap as a measured value.
     """
 
     model: Model
@@ -68,6 +73,7 @@ class Fit:
     infinite: Array | None = None
     retained: Retained = Retained()
     looks: int = 1
+    counts_gaps: bool = True
 
     @classmethod
     def of(
@@ -142,6 +148,33 @@ class Fit:
             self.model, self.fitted_design(), self.origin, self.submodels, self.seed
         )
 
+    @cached_property
+    def training_spans(self) -> dict[str, TrainingSpan]:
+        """For each curve or level, what new curves are compared with."""
+        if self.retained.spans is not None:
+            return self.retained.spans
+        return self._spans(self.fitted_design(), self.model.fitted_curves())
+
+    def knowing_spans(self, given: Mapping[str, Curves]) -> "Fit":
+        """Spans wait for their first use, unless the curves as `given` may be gone by then."""
+        if not self.model.within_groups and all(map(is_own_copy, given.values())):
+            return self
+        curves = given if self.model.levels is None else self.model.fitted_curves()
+        return replace(self, retained=Retained(spans=self._spans(self.fitted_design(), curves)))
+
+    def _spans(self, design: Design, curves: Mapping[str, Curves]) -> dict[str, TrainingSpan]:
+        found, levels = {}, self.model.levels
+        for place, (name, each) in enumerate(self.model.measured.items()):
+            own = design
+            if levels is not None and levels.codes is not None:
+                own = design.take(levels.codes[design.rows] == place)
+            found[name] = training_span(each.measurement, curves[name], own.rows, own.sampling)
+        return found
+
+    @cached_property
+    def prediction_rules(self) -> list[PredictionRule]:
+        return prediction_rules(self.model, self.origin, self.coding, self.predict)
+
     def under(self, correction: str) -> "Fit":
         """The same model, priors and subjects, with another correction."""
         return self if correction == self.model.correction else self._corrections[correction]
@@ -174,6 +207,11 @@ class Fit:
 
     def predicted(self, scorer: Scorer, fixed: Array, error_free: bool) -> tuple[Array, Array]:
         linear, variance = averaged(self.family, self.submodels, scorer, fixed, error_free)
+        if not (self.counts_gaps or error_free):
+            as_stored = partial(_without_gaps, self.model, scorer)
+            linear, stored = averaged(self.family, self.submodels, as_stored, fixed, False)
+            # With additive noise the variance only widens the limits, so they get the right one.
+            variance = variance if self.family.additive else stored
         return self.origin.response(linear), variance
 
     def fitted(self, some: Array | slice = slice(None)) -> tuple[Array, Array, Array]:
@@ -192,6 +230,13 @@ class Fit:
         design, linear, variance = held_out(self.model, self.fitted_design(), self.submodels)
         linear = with_offset(linear, design.offset)
         return design, *_responses(self.family, self.layout, self.origin, design, linear, variance)
+
+
+def _without_gaps(model: Model, scorer: Scorer, choice: tuple[int, ...]) -> list[Scores]:
+    return [
+        own if split.uncertainty is None else replace(own, uncertainty=split.uncertainty[None])
+        for own, (*_, split) in zip(scorer(choice), model.chosen(choice), strict=True)
+    ]
 
 
 def _responses(

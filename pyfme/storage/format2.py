@@ -64,6 +64,7 @@ def _slope(fields: dict[str, Any]) -> None:
 
 def _fit(fields: dict[str, Any]) -> None:
     fields |= {"version": VERSION, "retained": _node("Retained", prediction=fields.pop("forecast"))}
+    fields["counts_gaps"] = False
 
 
 _CHANGES = {

@@ -30,6 +30,7 @@ from pyfme.outcome.model import Model
 from pyfme.outcome.quadratic import Quadratic
 from pyfme.outcome.regression import Calibrator, Slope
 from pyfme.outcome.submodels import Submodel
+from pyfme.outcome.training_span import TrainingSpan
 from pyfme.outcome.uncertainty.covariance import (
     EstimateCovariance,
     PredictionCovariance,
@@ -87,11 +88,15 @@ SCHEMA: dict[str, tuple[type, str]] = {
     ),
     "Uncertainty": (Uncertainty, "reported debiased freedom scalar_freedom"),
     "PredictionCovariance": (PredictionCovariance, "errors variance calibration_variance freedom"),
-    "Retained": (Retained, "prediction uncertainty no_effect no_quadratic corrections survival"),
+    "TrainingSpan": (TrainingSpan, "mean axes variances ranks residual freedom limits"),
+    "Retained": (
+        Retained,
+        "prediction uncertainty no_effect no_quadratic corrections survival spans",
+    ),
     "Fit": (
         Fit,
         """model layout coding origin design submodels slopes scalars score n_missing_response seed
-        version diagnostics baseline has_exposure infinite retained looks""",
+        version diagnostics baseline has_exposure infinite retained looks counts_gaps""",
     ),
 }
 _NAMES = {kind: name for name, (kind, _) in SCHEMA.items()}

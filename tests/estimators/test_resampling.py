@@ -41,6 +41,7 @@ def test_the_result_does_not_depend_on_the_workers(estimator, y):
         np.testing.assert_allclose(two.samples[term], samples, rtol=1e-9, atol=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:The effect of:pyfme.FitWarning")
 def test_resamples_that_miss_a_category_are_counted():
     site = {"site": ["rare"] * 2 + ["a", "b"] * 99}
     with pytest.warns(pyfme.FitWarning, match="resamples could not be fitted"):

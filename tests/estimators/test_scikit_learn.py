@@ -13,6 +13,7 @@ from sklearn.model_selection import (
     cross_val_score,
 )
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 from sklearn.utils import get_tags
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
@@ -126,14 +127,28 @@ def test_routed_metadata_reach_fit_and_score_unasked(kind, response):
 
 
 @pytest.mark.parametrize(("routing", "scoring"), [(False, None), (False, "r2"), (True, "r2")])
-def test_scoring_without_the_covariates_is_an_error_and_not_nan(routing, scoring):
+def test_scoring_without_the_covariates_names_metadata_routing(routing, scoring):
     (data, given), model = with_metadata("scalar"), pyfme.CalibratedRegression(rank=3)
     params = {"covariates": given["covariates"]}
+    with (
+        sklearn.config_context(enable_metadata_routing=routing),
+        pytest.warns(UserWarning, match="enable_metadata_routing=True"),
+    ):
+        cross_val_score(model, data.W, data.y, cv=2, scoring=scoring, params=params)
+    with pytest.raises(ValueError, match="metadata routing") as caught:
+        model.fit(data.W, data.y, **params).score(data.W, data.y)
+    assert "metadata routing" in str(caught.value)
+
+
+@pytest.mark.parametrize("routing", [False, True])
+def test_the_standard_deviation_passes_through_a_pipeline(routing):
+    data = simulate("M1", 2200, 20, error="iid")
+    W, y = np.array(data.W), data.y
     with sklearn.config_context(enable_metadata_routing=routing):
-        with pytest.raises(ValueError, match="enable_metadata_routing=True"):
-            cross_val_score(model, data.W, data.y, cv=2, scoring=scoring, params=params)
-        with pytest.raises(ValueError, match="enable_metadata_routing=True"):
-            GridSearchCV(model, {"bandwidth": [0]}, scoring=scoring).fit(data.W, data.y, **params)
+        pipeline = make_pipeline(StandardScaler(), pyfme.CalibratedRegression())
+        predicted, std = pipeline.fit(W[:200], y[:200]).predict(W[200:], return_std=True)
+        np.testing.assert_allclose(predicted, pipeline.predict(W[200:]))
+    assert np.std((y[200:] - predicted) / std) == pytest.approx(1, abs=0.12)
 
 
 def test_a_set_of_curves_goes_through_splitters():
