@@ -23,6 +23,7 @@ QUARTERS = {f"quarter {k + 1}": (k / 4, (k + 1) / 4) for k in range(4)}
 # The variance of a weak linear predictor, times n and the information of a subject.
 _WEAK = 16
 _INFORMATION = {"logistic": 1 / 4, "Poisson": 1, "Cox": 2 / 3}
+_NEW = 20
 
 Rows = list[dict[str, Any]]
 
@@ -84,7 +85,26 @@ def no_effect(family: str, error: str, n: int, seed: int) -> Rows:
     return [{"family": family, "n": n, "error": error} | row]
 
 
-QUESTIONS = {each.__name__: each for each in (confounded, windows, no_effect)}
+def survival(family: str, error: str, n: int, seed: int) -> Rows:
+    """Limits for the survival of new subjects, and the size of the test of proportional hazards."""
+    (draw, random), times = _drawn(error, n + _NEW, seed), np.array([0.25, 0.75, 1.5])
+    model = FAMILIES[family]().fit(draw.W[_NEW:], response(family, draw.linear[_NEW:], random))
+    # Given the measured curve, the true log hazard is normal.
+    mean = draw.W @ draw.calibration @ draw.coef / len(GRID)
+    nodes, weights = np.polynomial.hermite_e.hermegauss(20)
+    hazards = np.exp(mean[:_NEW, None] + np.std(draw.linear - mean) * nodes)
+    truth = np.average(np.exp(-hazards[:, None] * times[:, None]), 2, weights).ravel()
+    found = model.survival_table(draw.W[:_NEW], times=times)
+    row = {
+        "coverage": np.mean((found.lower <= truth) & (truth <= found.upper)),
+        "variance": np.mean(found.std_error**2),
+        "loss": np.mean((found.estimate - truth) ** 2),
+        "size": model.test_proportional_hazards().p_value.iloc[-1] < 0.05,
+    }
+    return [{"family": family, "n": n, "error": error} | row]
+
+
+QUESTIONS = {each.__name__: each for each in (confounded, windows, no_effect, survival)}
 
 
 def main() -> None:
@@ -97,6 +117,8 @@ def main() -> None:
     cells = [(a, b, n) for a in chosen.families for n in chosen.sizes for b in chosen.errors]
     for question in map(QUESTIONS.get, chosen.questions):
         tasks = [(*cell, seed) for cell in cells for seed in range(chosen.draws)]
+        if not (tasks := [task for task in tasks if question is not survival or task[0] == "Cox"]):
+            continue
         rows = harness.run(question, tasks, chosen.jobs)
         table = rows.groupby(["family", "n", "error"], sort=False).mean()
         if "loss" in table:
