@@ -21,13 +21,16 @@ SMOOTH_FUNCTIONS, SLOPE_COMPONENTS = 24, 16
 
 # ---- Limits (benchmarks.questions, benchmarks.trailing) ----
 
-# One sample fixes the correlated error that a split removes only to within these relative standard
-# deviations: by a common factor, and separately along each component. The first is that of a
-# uniform share between 0 and 1.
-COMMON_ERROR_SD, COMPONENT_ERROR_SD = 12**-0.5, 12**-0.5
+# For each unit of variance that one sample may have put on the wrong side of the split: the
+# standard deviation of the slope's attenuation, and that of its hidden part over its own size.
+# The first was set by covariates that follow the curve, and the second by windows.
+ATTENUATION_SD, HIDDEN_SLOPE_SD = 0.4, 2.25
+# How closely the allowance for a jump is confined to the steepest stretch of the slope. With no
+# allowance, a band held a step in one sample of ten; with 0, it was a sixth wider on smooth slopes.
+JUMP_FOCUS = 4
 # A contrast undoes the shrinking under a prior in which the curves explain this many times the
 # residual variance: as much as the noise.
 REFERENCE_RATIO = 1.0
 # The weight of the cautious prior in judging the bias of shrinking, whatever its evidence. The
 # evidence favours smooth priors wherever the data cannot see detail, which shows no lack of it.
-CAUTIOUS_WEIGHT = 2 / 3
+CAUTIOUS_WEIGHT = 0.0

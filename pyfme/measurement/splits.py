@@ -43,17 +43,24 @@ class Splits:
 
     Those not in the span use the first of `functions`, which are orthonormal and start with the
     signal's components. Centred curves times `summary`, (L, c), are all that they need of the data;
-    its first columns give the coordinates on `functions`.
+    its first columns give the coordinates on `functions`. `unidentified_share` is about how much
+    of the variance they may have on the wrong side, which no sample size reduces.
     """
 
     members: tuple[Split, ...]
     functions: Array | None = None
     summary: Array | None = None
+    unidentified_share: float = 0.0
 
     def functions_of(self, split: Split, signal: Signal) -> Array:
         if split.in_span or self.functions is None:
             return signal.eigenfunctions
         return self.functions[: None if split.projection is None else split.projection.shape[1]]
+
+    @property
+    def most_corrected(self) -> Split:
+        """Of those that leave the span."""
+        return next(each for each in self.members if not each.in_span)
 
     @property
     def least_corrected(self) -> Split:

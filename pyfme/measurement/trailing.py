@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import softmax
 
 from pyfme import constants
+from pyfme._common import Array
 from pyfme.measurement.common.moments import covariance_times
 from pyfme.measurement.common.principal import principal_components
 from pyfme.measurement.common.sample import Sample
@@ -36,7 +37,9 @@ def trailing_splits(sample: Sample, signal: Separation) -> Splits:
     size, coordinates = len(functions), (functions * quadrature).T
 
     floor = _white_floor(some)
-    variances, axes = np.linalg.eigh(coordinates.T @ covariance_times(some, coordinates))
+    summary = np.hstack([coordinates, signal.calibration.weights])
+    covariance = summary.T @ covariance_times(some, summary)
+    variances, axes = np.linalg.eigh(covariance[:size, :size])
     kept = 1 - floor / np.maximum(variances, max(floor, np.finfo(float).tiny))
     without_white = (axes * np.maximum(kept, constants.LEAST_KEPT)) @ axes.T
     white = np.diag(eigenvalues * floor / (eigenvalues + floor))
@@ -46,27 +49,34 @@ def trailing_splits(sample: Sample, signal: Separation) -> Splits:
     expected = constants.CORRECTION_GROWTH * (correlated - constants.TRAILING_SHARE)
     returned = np.array(constants.RETURNED_SHARES)
     distance = (1 - returned[:, 0] - np.clip(expected, -0.5, 1.5)) / constants.CORRECTION_SPREAD
-    members = []
-    for weight, (within, beyond) in zip(softmax(-(distance**2) / 2), returned, strict=True):
+
+    def variances_of(projection: Array, uncertainty: Array) -> Array:
+        """Of a split's true scores, which grow with what it gives back to the signal."""
+        leading = projection[:, :rank]
+        return np.sum(leading * (covariance @ leading), axis=0) + uncertainty.diagonal()
+
+    members, prior = [], softmax(-(distance**2) / 2)
+    for weight, (within, beyond) in zip(prior, returned, strict=True):
         shares = np.where(np.arange(size) < rank, within, beyond)
         projection = np.vstack([without_white * shares, (1 - within) * np.eye(rank, size)])
+        uncertainty = (1 - within) * signal.calibration.uncertainty + within * white
         split = Split(
             weight=float(weight),
             projection=projection[:, : len(of_slope)],
-            eigenvalues=eigenvalues,
-            uncertainty=(1 - within) * signal.calibration.uncertainty + within * white,
+            eigenvalues=variances_of(projection, uncertainty),
+            uncertainty=uncertainty,
             error_share=float(signal.error_share - within * max(correlated, 0)),
         )
         members.append(split)
     as_seen = Split(
         weight=1.0,
         projection=np.eye(size + rank, size),
-        eigenvalues=eigenvalues,
+        eigenvalues=variances_of(np.eye(size + rank, size), white),
         uncertainty=white,
         for_prediction=True,
     )
-    summary = np.hstack([coordinates, signal.calibration.weights])
-    return Splits((*members, as_seen), functions, summary)
+    unidentified = max(correlated, 0) * np.sqrt(prior @ (1 - returned[:, 0]))
+    return Splits((*members, as_seen), functions, summary, float(unidentified))
 
 
 def _white_floor(sample: Sample) -> float:

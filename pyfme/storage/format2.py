@@ -47,6 +47,12 @@ def _measured(fields: dict[str, Any]) -> None:
     fields["sampling"] = _sampling(n, fields.pop("weights"), fields.pop("clusters"))
 
 
+def _splits(fields: dict[str, Any]) -> None:
+    # Format 2 had 1.5 (c − 0.1), for the share c of correlated error, and removed 3 (c − 0.17).
+    correlated = fields.pop("doubt") / 1.5 + 0.1
+    fields["unidentified_share"] = correlated * min(max(3 * (correlated - 0.17), 0), 1) ** 0.5
+
+
 def _model(fields: dict[str, Any]) -> None:
     fields["sampling"] = next(iter(fields["measured"]["dict"].values()))["fields"]["sampling"]
 
@@ -69,7 +75,7 @@ def _fit(fields: dict[str, Any]) -> None:
 
 _CHANGES = {
     "Measured": _measured,
-    "Splits": lambda fields: fields.pop("doubt"),
+    "Splits": _splits,
     "Model": _model,
     "Design": _design,
     "Slope": _slope,

@@ -64,7 +64,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
         Split,
         "weight in_span projection eigenvalues uncertainty error_share for_prediction",
     ),
-    "Splits": (Splits, "members functions summary"),
+    "Splits": (Splits, "members functions summary unidentified_share"),
     "Gaussian": (Gaussian, ""),
     "Quadratic": (Quadratic, ""),
     "Binomial": (Binomial, ""),

@@ -29,7 +29,7 @@ class EstimateCovariance:
     measurement_model
         From estimating the covariances of signal and error, by a jackknife.
     shrinkage
-        The bias that the priors expect of shrinking.
+        The bias that the priors expect of shrinking, and for a slope's band that at a jump.
     model_choice
         The spread of the estimates over the priors and the splits.
     unidentified_split
@@ -45,7 +45,7 @@ class EstimateCovariance:
     unidentified_split: tuple[Terms, ...]
 
     def stacks(self, term: Term, parts: tuple[str, ...] = PARTS) -> Iterator[Surface]:
-        return (stack[term] for part in parts for stack in getattr(self, part))
+        return (stack[term] for part in parts for stack in getattr(self, part) if term in stack)
 
     def standard_error(self, term: Term, parts: tuple[str, ...] = PARTS) -> Array:
         """At every entry of the term, from these `parts` alone."""

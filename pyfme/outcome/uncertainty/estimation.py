@@ -5,7 +5,7 @@ that each has under its own assumptions has the covariance Σ w Cₛ, and the sp
 estimates adds Σ w (bₛ − b)(bₛ − b)'.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from pyfme.outcome.model import Model, of_rows
 from pyfme.outcome.submodels import Submodel
 from pyfme.outcome.uncertainty import jackknife
 from pyfme.outcome.uncertainty.covariance import EstimateCovariance, Uncertainty, compressed
+from pyfme.outcome.uncertainty.jumps import jump_errors
 from pyfme.outcome.uncertainty.linearisation import RESPONSE_GROUPS, Errors, Linearisation
 from pyfme.outcome.uncertainty.unidentified import unidentified
 
@@ -49,10 +50,10 @@ class _Estimation:
         self.submodels = [each for each in submodels if each.weight]
         self.heaviest = max(self.submodels, key=lambda each: each.weight)
         orthogonal = self.heaviest.orthogonal_shift is not None
-        measured = model.unbiased_coordinates(design.rows) if orthogonal else None
+        self.measured = model.unbiased_coordinates(design.rows) if orthogonal else None
         least = min(_WORTH_LINEARISING, self.heaviest.weight)
         self.linear = {
-            each: Linearisation(model, design, each, self.scorer(each.choice), measured)
+            each: Linearisation(model, design, each, self.scorer(each.choice), self.measured)
             for each in self.submodels
             if each.weight >= least
         }
@@ -67,7 +68,8 @@ class _Estimation:
         shrinkage = self._mixed({each: own.shrinkage(self.random) for each, own in linear.items()})
         choice = self._mixed({each: own.prior_choice(self.random) for each, own in linear.items()})
         measurement, turns = self._measurement()
-        splits = self._unidentified()
+        splits = self._unidentified(estimate.debiased[0])
+        jumps = {"reported": tuple(self._jumps(self._terms(estimate.reported))), "debiased": ()}
         heaviest, whole = linear[self.heaviest], None
         if not model.shrinking and heaviest.size > sum(map(len, model.slope_functions)):
             # The paper's quadratic estimator is made of moments, and minimises nothing.
@@ -92,9 +94,9 @@ class _Estimation:
                 estimate=terms(estimate),
                 sampling=whole or (sandwich,),
                 measurement_model=tuple(measured),
-                shrinkage=(terms(shrinkage),),
+                shrinkage=(terms(shrinkage), *jumps[which]),
                 model_choice=(terms(choice), terms(spread)),
-                unidentified_split=tuple(map(terms, splits)),
+                unidentified_split=splits,
             )
 
         return Uncertainty(covariance("reported"), covariance("debiased"), freedom, scalar_freedom)
@@ -166,20 +168,30 @@ class _Estimation:
         ]
         return self._shared({each: errors for each, (errors, _) in found.items()}), turns
 
-    def _unidentified(self) -> list[Errors]:
-        splits = self.model.splits.values()
-        if all(each.least_corrected.projection is None for each in splits):
-            return []
-        last = tuple(
-            max(place for place, x in enumerate(each.members) if not x.for_prediction)
-            for each in splits
-        )
-        without_white = [part.values for part in self.scorer(last)]
-        found = {x: unidentified(own, without_white) for x, own in self.linear.items()}
-        return [
-            self._shared({x: each[curve] for x, each in found.items()})
-            for curve in range(len(splits))
-        ]
+    def _unidentified(self, estimate: Array) -> tuple[Terms, ...]:
+        model = self.model
+        if not any(each.unidentified_share for each in model.splits.values()):
+            return ()
+        measured: list[Array | None] = [None] * len(model.measured)
+        if self.design.fixed.shape[1] > 1:
+            measured = self.measured or model.unbiased_coordinates(self.design.rows)
+        stacks = unidentified(self.linear[self.heaviest], estimate, measured)
+        return tuple(map(self._terms, stacks))
+
+    def _jumps(self, estimate: Terms) -> Iterator[Terms]:
+        """For each slope of a scalar response that may leave the span."""
+        model, ranks = self.model, [each.rank for each in self.model.signals.values()]
+        for curve, (name, signal) in enumerate(model.signals.items()):
+            members = model.splits[name].members
+            free = [each for each in self.linear if not members[each.choice[curve]].in_span]
+            if free and len(slope := estimate["coef", name].at()[0]) == 1:
+                linear = self.linear[max(free, key=lambda each: each.weight)]
+                sizes = [len(each) for each in model.functions(linear.submodel.choice)]
+                learnt = np.sum(linear.gain * linear.solution.gram, axis=1)[
+                    places(ranks, sizes)[curve]
+                ]
+                weight = sum(self.weights[each] for each in free)
+                yield {("coef", name): jump_errors(slope[0], signal.grid, learnt.sum(), weight)}
 
     def _precision(self) -> tuple[float, Array, Array]:
         """The slope's degrees of freedom; and the scalars', with the sandwich's shortfall."""
