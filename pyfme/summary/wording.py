@@ -8,7 +8,7 @@ import numpy as np
 
 # Limits are at 95%, so a test is called significant at the matching level.
 LEVEL = 0.05
-_SMALLEST_P = 1e-4
+_SMALLEST_P, _MOST_EXTRA_DIGITS = 1e-4, 3
 _NAME_WITH_UNIT = re.compile(r"(.*\S)\s*(?:\((.+)\)|\[(.+)\])\s*")
 
 
@@ -31,10 +31,13 @@ def with_limits(estimate: float, lower: float, upper: float, null: float = 0.0) 
     spread = min(estimate - lower, upper - estimate)
     if not (all(map(math.isfinite, values)) and spread > 0):
         return [number(each) for each in values]
-    decimals = max(1 - math.floor(math.log10(spread)), 0)
+    decimals = 1 - math.floor(math.log10(spread))
+    for _ in range(_MOST_EXTRA_DIGITS):
+        decimals += any(round(each, decimals) == null != each for each in values)
     if decimals > 6 or max(map(abs, values)) >= 1e7:
-        return [number(each) for each in values]
-    decimals += any(round(each, decimals) == null for each in (lower, upper))
+        largest = math.floor(math.log10(max(map(abs, values))))
+        return [f"{each:.{min(max(decimals + largest, 1), 15)}e}" for each in values]
+    decimals = max(decimals, 0)
     return [f"{round(each, decimals) + 0.0:.{decimals}f}" for each in values]
 
 

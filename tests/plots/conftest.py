@@ -4,5 +4,6 @@ from matplotlib import pyplot
 
 @pytest.fixture(autouse=True)
 def close_figures():
+    pyplot.close("all")
     yield
     pyplot.close("all")

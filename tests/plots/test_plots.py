@@ -188,3 +188,47 @@ def test_misuse_gets_a_remedy():
         with pytest.raises(error, match=words):
             call()
     assert not pyplot.get_fignums()
+
+
+def test_the_slope_shades_its_regions_and_can_show_the_uncorrected_fit():
+    model, W, y = fit()
+    plain = pyfme.CalibratedRegression(rank=3, bandwidth=0, correction="none").fit(W, y)
+    ax, regions = plots.slope(model, uncorrected=True), model.regions()
+    assert has_line(ax, plain.coef_)
+    assert len(regions)
+    ax.figure.canvas.draw()
+    shaded = [each.get_window_extent().transformed(ax.transData.inverted()) for each in ax.patches]
+    assert_allclose([each.intervalx for each in shaded], regions[["start", "end"]])
+    assert not plots.slope(model, regions=False).patches
+
+
+def test_typical_curves_are_those_of_high_and_low_predictions():
+    model, W, _ = fit()
+    predicted = model.predict(W)
+    high, mean, low = (line.get_ydata() for line in plots.typical_curves(model).lines)
+    ends = model.predict(pyfme.Curves([high, mean, low], GRID), error_free=True)
+    assert_allclose(np.diff(ends), -predicted.std(), rtol=0.05)
+    assert_allclose(mean, W.values.mean(axis=0), atol=0.1)
+
+
+def test_covariate_effects_along_a_response_curve():
+    _, W, y = fit("curve")
+    dose, effect = np.random.default_rng(3).normal(size=120), 9 * np.sin(6 * y.grid)
+    model = pyfme.CalibratedRegression(rank=3, bandwidth=0)
+    (ax,) = plots.covariate_effects(model.fit(W, y.values + np.outer(dose, effect), {"dose": dose}))
+    assert_allclose(ax.lines[1].get_ydata(), effect, atol=0.6)
+    corners = ax.collections[0].get_paths()[0].vertices[:, 1]
+    assert_allclose([corners.min(), corners.max()], [-9, 9], atol=1)
+
+
+def test_survival_curves_allow_for_late_entry_and_strata():
+    random, (_, W, _) = np.random.default_rng(0), fit()
+    entry = random.uniform(0, 1, 120) * (np.arange(120) % 3 == 0)
+    table = pd.DataFrame({"entry": entry, "time": entry + random.exponential(size=120), "event": 1})
+    table["stratum"] = ["a", "b"] * 60
+    model = pyfme.CalibratedCoxRegression(rank=3, bandwidth=0).fit(W, table)
+    for data in ((), (W, table)):
+        lines = plots.observed_predicted(model, *data).lines
+        at_one = [np.interp(1, *line.get_data()) for line in lines]
+        assert np.mean(at_one[::2]) == pytest.approx(np.exp(-1), abs=0.1)
+        assert np.mean(at_one[1::2]) == pytest.approx(np.exp(-1), abs=0.1)
