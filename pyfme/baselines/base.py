@@ -36,7 +36,27 @@ class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
         """The slope, (L,) or (L_response, L), for curves and a response that are not centred."""
 
     def fit(self, W: Any, y: Any) -> Self:
-        """Fit the slope of `y`, a vector or curves, on the curves `W`."""
+        """Fit the slope.
+
+        Parameters
+        ----------
+        W : curves
+            One subject a row.
+        y : array of shape (n,), or curves
+            Subjects without a response are left out.
+
+        Returns
+        -------
+        self
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.baselines.SpectralTruncation(rank=3).fit(data.W, data.y)
+        >>> model.rank_
+        3
+        """
         forget_fit(self)
         if self._parameter_constraints:
             self._validate_params()
@@ -66,13 +86,52 @@ class LinearBaseline(RegressorMixin, Stored, BaseEstimator, ABC):
         return self
 
     def predict(self, W: Any, *, error_free: bool = False) -> Array:
-        """The response for new curves: (n,), or (n, L_response)."""
+        """The response of new subjects.
+
+        Parameters
+        ----------
+        W : curves
+            On the grid of the fit.
+        error_free : bool, default False
+            True applies the slope directly, even where the estimator would smooth the curves first.
+
+        Returns
+        -------
+        array of shape (n,), or (n, L_response)
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.baselines.SpectralTruncation(rank=3).fit(data.W, data.y)
+        >>> model.predict(data.W[:3]).shape
+        (3,)
+        """
         check_is_fitted(self, "coef_")
         curves = self.layout_.placed(as_curve_covariates(W), type(self).__name__)[SOLE]
         return self._apply_slope(curves) if error_free else self._predict_noisy(curves)
 
     def score(self, W: Any, y: Any, sample_weight: Any = None) -> float:
-        """R² of the prediction, pooled over the grid of a curve response."""
+        """R² of the prediction, pooled over the grid of a curve response.
+
+        Parameters
+        ----------
+        W, y
+            As in `fit`.
+        sample_weight : array of shape (n,), optional
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.baselines.SpectralTruncation(rank=3).fit(data.W, data.y)
+        >>> model.score(data.W, data.y) > 0.5
+        True
+        """
         study = as_study(W, y, sample_weight=sample_weight)
         predicted, observed = self.predict(study.curves), response_values(study.response)
         self.layout_.check_response(study.response)

@@ -33,7 +33,21 @@ class Simex(LinearBaseline):
 
     Attributes
     ----------
-    coef_, intercept_, rank_, error_variance_
+    coef_, intercept_, rank_
+        As in `SpectralTruncation`.
+    error_variance_ : float
+
+    References
+    ----------
+    Cook and Stefanski (1994), Journal of the American Statistical Association 89, 1314-1328.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20)
+    >>> model = pyfme.baselines.Simex(rank=3, n_simulations=5).fit(data.W, data.y)
+    >>> model.error_variance_ > 0
+    True
     """
 
     _parameter_constraints: dict[str, Any] = {  # noqa: RUF012

@@ -33,6 +33,18 @@ class SpectralTruncation(LinearBaseline):
     rank_ : int
     cv_error_ : array or None
         Mean squared prediction error at ranks 1, 2, …, if they were compared.
+
+    References
+    ----------
+    Hall and Horowitz (2007), Annals of Statistics 35, 70-91.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20)
+    >>> model = pyfme.baselines.SpectralTruncation(rank=3).fit(data.W, data.y)
+    >>> model.coef_.shape
+    (20,)
     """
 
     _parameter_constraints: dict[str, Any] = {  # noqa: RUF012

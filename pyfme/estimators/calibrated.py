@@ -3,6 +3,7 @@
 from typing import Any, ClassVar, Self
 
 import numpy as np
+import pandas as pd
 from sklearn.utils.validation import check_is_fitted
 
 from pyfme._common import Array
@@ -85,6 +86,14 @@ class CalibratedModel(Predictions):
         Returns
         -------
         self
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y, {"age": range(100)})
+        >>> model.coef_.shape, model.covariate_names_
+        ((20,), ['age'])
         """
         forget_fit(self)
         return self._fit_study(as_study(W, y, covariates, groups, sample_weight, None, strata, by))
@@ -94,7 +103,9 @@ class CalibratedModel(Predictions):
             raise ValueError(f"correction must be one of {CORRECTIONS}, got {self.correction!r}.")
         if not isinstance(self.within_groups, bool | np.bool_):
             raise ValueError(f"within_groups must be True or False, got {self.within_groups!r}.")
-        names = by_name(study.curves) if study.by is None else map(str, study.by.unique())
+        names = list(by_name(study.curves))
+        if study.by is not None:
+            names = [str(label) for label in pd.Categorical(study.by).categories.tolist()]
         settings = self._settings(names)
         options = (
             self._slope_prior(list(settings.values())),
@@ -181,9 +192,26 @@ class CalibratedModel(Predictions):
         strata: Any = None,
         by: Any = None,
     ) -> float:
-        """R², pooled over a response curve; for survival times, concordance.
+        """R², pooled over a response curve; for survival times, Harrell's concordance.
 
-        `groups` and `strata` do not change it; searches pass them to `fit` and `score` alike.
+        Parameters
+        ----------
+        W, y, covariates, sample_weight, by
+            As in `fit`. Subjects without a response are left out.
+        groups, strata
+            They do not change the score; searches pass them to `fit` and `score` alike.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.score(data.W, data.y) > 0.5
+        True
         """
         return self._score(self._to_score(W, y, covariates, sample_weight, None, by))
 

@@ -57,6 +57,14 @@ def compare(
         predictions, pooled; and the `rank`, `seconds` and `warnings` of the fit on all subjects.
         For a binary response, the predictions are probabilities. Counts have `d2` and `cv_d2`
         in place of R², and survival times `concordance` and `cv_concordance`.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20)
+    >>> models = {c: pyfme.CalibratedRegression(correction=c) for c in ("auto", "none")}
+    >>> pyfme.compare(models, data.W, data.y, cv=2).columns.tolist()
+    ['r2', 'cv_r2', 'cv_rmse', 'rank', 'seconds', 'warnings']
     """
     if not isinstance(estimators, Mapping):
         estimators = [(" ".join(repr(each).split()), each) for each in estimators]

@@ -39,6 +39,18 @@ def complete_covariance(
     -------
     Completion
         With `covariance`, `loadings`, `error_variance`, `misfit`, `converged` and `escaped`.
+
+    References
+    ----------
+    Chakraborty and Panaretos. Regression with genuinely functional errors-in-covariates.
+
+    Examples
+    --------
+    >>> import numpy as np, pyfme
+    >>> signal = np.outer(np.linspace(1, 2, 12), np.linspace(1, 2, 12))
+    >>> found = pyfme.complete_covariance(signal + np.eye(12), rank=1, bandwidth=0)
+    >>> np.allclose(found.covariance, signal, atol=1e-3)
+    True
     """
     matrix = np.array(as_numbers(covariance, "covariance"), dtype=float)
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2:

@@ -23,6 +23,18 @@ class CalibratedLogisticRegression(ClassifierMixin, CalibratedModel):
     ----------
     classes_ : array of shape (2,)
         The two labels, sorted, or in the order of a categorical response.
+
+    References
+    ----------
+    Carroll, Ruppert, Stefanski and Crainiceanu (2006), Measurement Error in Nonlinear Models.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20, response="binary")
+    >>> model = pyfme.CalibratedLogisticRegression().fit(data.W, data.y)
+    >>> model.classes_.tolist()
+    [0, 1]
     """
 
     family = Binomial()
@@ -38,20 +50,75 @@ class CalibratedLogisticRegression(ClassifierMixin, CalibratedModel):
     def decision_function(
         self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
     ) -> Array:
-        """(n,) log odds of `classes_[1]`. Arguments are as in `CalibratedRegression.predict`."""
+        """The log odds of `classes_[1]` for new subjects.
+
+        Parameters
+        ----------
+        W, covariates, error_free, by
+            As in `CalibratedRegression.predict`.
+
+        Returns
+        -------
+        array of shape (n,)
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="binary")
+        >>> model = pyfme.CalibratedLogisticRegression().fit(data.W, data.y)
+        >>> model.decision_function(data.W[:3]).shape
+        (3,)
+        """
         return self._predict(W, covariates, error_free, by=by)[0]
 
     def predict_proba(
         self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
     ) -> Array:
-        """(n, 2) probabilities of `classes_`."""
+        """The probability of each label for new subjects.
+
+        Parameters
+        ----------
+        W, covariates, error_free, by
+            As in `CalibratedRegression.predict`.
+
+        Returns
+        -------
+        array of shape (n, 2)
+            In the order of `classes_`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="binary")
+        >>> model = pyfme.CalibratedLogisticRegression().fit(data.W, data.y)
+        >>> model.predict_proba(data.W[:3]).sum(axis=1).round(9).tolist()
+        [1.0, 1.0, 1.0]
+        """
         odds = self._predict(W, covariates, error_free, by=by)[0]
         return np.column_stack([expit(-odds), expit(odds)])
 
     def predict(
         self, W: Any, covariates: Any = None, *, error_free: bool = False, by: Any = None
     ) -> Array:
-        """(n,) the more probable label."""
+        """The more probable label of new subjects.
+
+        Parameters
+        ----------
+        W, covariates, error_free, by
+            As in `CalibratedRegression.predict`.
+
+        Returns
+        -------
+        array of shape (n,)
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="binary")
+        >>> model = pyfme.CalibratedLogisticRegression().fit(data.W, data.y)
+        >>> set(model.predict(data.W)) == set(model.classes_)
+        True
+        """
         second = self._predict(W, covariates, error_free, by=by)[0] > 0
         return self.classes_[second.astype(int)]
 
@@ -66,7 +133,27 @@ class CalibratedLogisticRegression(ClassifierMixin, CalibratedModel):
         strata: Any = None,
         by: Any = None,
     ) -> float:
-        """The share of labels predicted right, among subjects that have one."""
+        """The share of labels that are predicted right.
+
+        Parameters
+        ----------
+        W, y, covariates, sample_weight, by
+            As in `fit`. Subjects without a response are left out.
+        groups, strata
+            They do not change the score; searches pass them to `fit` and `score` alike.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="binary")
+        >>> model = pyfme.CalibratedLogisticRegression().fit(data.W, data.y)
+        >>> model.score(data.W, data.y) > 0.6
+        True
+        """
         study = self._to_score(W, y, covariates, sample_weight, None, by)
         predicted = self.classes_[(self._held_out(study)[0] > 0).astype(int)]
         observed = np.asarray(study.response, dtype=object)

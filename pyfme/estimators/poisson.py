@@ -16,6 +16,18 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
 
     Parameters and attributes are those of `CalibratedRegression`. Limits and tests take the
     counts' spread from the data, so they hold under overdispersion.
+
+    References
+    ----------
+    Carroll, Ruppert, Stefanski and Crainiceanu (2006), Measurement Error in Nonlinear Models.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20, response="count")
+    >>> model = pyfme.CalibratedPoissonRegression().fit(data.W, data.y)
+    >>> "ratio" in model.contrast((0, 0.5))
+    True
     """
 
     family = Poisson()
@@ -38,7 +50,27 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
         strata: Any = None,
         by: Any = None,
     ) -> Self:
-        """As `CalibratedRegression.fit`. `exposure`, (n,), is each subject's time at risk."""
+        """Fit the model.
+
+        Parameters
+        ----------
+        W, y, covariates, groups, sample_weight, strata, by
+            As in `CalibratedRegression.fit`, with counts as `y`.
+        exposure : array of shape (n,), optional
+            Each subject's time or size at risk.
+
+        Returns
+        -------
+        self
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="count")
+        >>> model = pyfme.CalibratedPoissonRegression().fit(data.W, data.y, exposure=[2] * 100)
+        >>> model.coef_.shape
+        (20,)
+        """
         forget_fit(self)
         return self._fit_study(
             as_study(W, y, covariates, groups, sample_weight, exposure, strata, by)
@@ -95,7 +127,29 @@ class CalibratedPoissonRegression(RegressorMixin, CalibratedModel):
         strata: Any = None,
         by: Any = None,
     ) -> float:
-        """D², the share of the Poisson deviance that is explained, also by the exposure."""
+        """D², the share of the Poisson deviance that is explained, also by the exposure.
+
+        Parameters
+        ----------
+        W, y, covariates, sample_weight, by
+            As in `fit`. Subjects without a response are left out.
+        groups, strata
+            They do not change the score; searches pass them to `fit` and `score` alike.
+        exposure : array of shape (n,), optional
+            Each subject's time or size at risk. It is needed if the fit had one.
+
+        Returns
+        -------
+        float
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="count")
+        >>> model = pyfme.CalibratedPoissonRegression().fit(data.W, data.y)
+        >>> model.score(data.W, data.y) > 0.2
+        True
+        """
         return self._score(self._to_score(W, y, covariates, sample_weight, exposure, by))
 
     def __sklearn_tags__(self) -> Any:

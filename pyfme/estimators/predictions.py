@@ -190,7 +190,8 @@ class Predictions(Results):
         linear, calibration_variance = fit.predict(curves, fixed, error_free)
         linear = with_offset(linear, offset)
         expected = fit.family.expected(linear, calibration_variance)
-        return fit.shaped(linear, 1), fit.shaped(expected, 1)
+        link = linear * fit.family.attenuation(calibration_variance)
+        return fit.shaped(link, 1), fit.shaped(expected, 1)
 
     def _new(self, W: Any, covariates: Any, exposure: Any, by: Any = None) -> New:
         """With a warning if their predictions will not be what they seem."""

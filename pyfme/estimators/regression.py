@@ -63,7 +63,21 @@ class _NumericModel(RegressorMixin, CalibratedModel):
         return self._predict(W, covariates, error_free, by=by)[1]
 
     def test_no_quadratic(self) -> HypothesisTest:
-        """Test that the response is linear in the true curve."""
+        """Test that the response is linear in the true curve.
+
+        Returns
+        -------
+        HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, response="quadratic")
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.test_no_quadratic().p_value < 0.05
+        True
+        """
         return hypotheses.no_quadratic_test(self._fit)
 
     def __sklearn_tags__(self) -> Any:
@@ -77,7 +91,8 @@ class _NumericModel(RegressorMixin, CalibratedModel):
 class CalibratedRegression(_NumericModel):
     """y = intercept + ∫ coef(t) X(t) dt, where only X plus measurement error is observed.
 
-    The response is a number or a curve.
+    The response is a number or a curve. "Calibrated" means corrected for the error: the regression
+    is on the best prediction of each true curve X from the measured one.
 
     Parameters
     ----------
@@ -93,6 +108,11 @@ class CalibratedRegression(_NumericModel):
     slope_prior : {"auto", "components", "smooth"}, default "auto"
         "components" puts the slope in the span of the signal's components, as the paper does.
         "smooth" takes it to be any smooth function. "auto" weighs the two by the data.
+    correction : {"auto", "none", "full"}, default "auto"
+        "none" fits the same model to the curves as measured, and "full" takes all that the
+        separation left out of the signal for error. "auto" weighs how much of that is error.
+    within_groups : bool, default False
+        Whether each of the `groups` gets its own intercept, so that the slope is that within one.
 
     Attributes
     ----------
@@ -100,8 +120,14 @@ class CalibratedRegression(_NumericModel):
     intercept_ : float, or array of shape (L_response,)
     covariate_coef_ : array of shape (q,), or (L_response, q)
     covariate_names_ : list of str
-    rank_, bandwidth_
+    prediction_coef_, prediction_intercept_, prediction_covariate_coef_
+        What `predict` applies to a curve as it was measured.
+    rank_ : int
+    bandwidth_ : float
     separation_ : CovarianceSeparation
+        The signal and the error that the fit found.
+    version_ : str
+        The release of pyfme that made the fit.
     diagnostics_ : list of Diagnostic
         All that the fit has to say, each with a code, a sentence and its numbers.
     warnings_ : list of str
@@ -111,7 +137,19 @@ class CalibratedRegression(_NumericModel):
     grid_, domain_, periodic_, response_grid_, response_domain_
 
     With several curves, `coef_`, `rank_`, `bandwidth_`, `separation_`, `grid_`, `domain_` and
-    `periodic_` are dicts by name.
+    `periodic_` are dicts by name. With `by`, the first four are dicts by level.
+
+    References
+    ----------
+    Chakraborty and Panaretos. Regression with genuinely functional errors-in-covariates.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20)
+    >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+    >>> model.rank_, model.coef_.shape
+    (3, (20,))
     """
 
     family = Gaussian()
@@ -122,6 +160,18 @@ class CalibratedQuadraticRegression(_NumericModel):
 
     The response is a number. Parameters and attributes are those of `CalibratedRegression`, with
     `quadratic_coef_`. X is the curve as given, so adding a mean to it changes `coef_`.
+
+    References
+    ----------
+    Chakraborty and Panaretos. Regression with genuinely functional errors-in-covariates.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20, response="quadratic")
+    >>> model = pyfme.CalibratedQuadraticRegression().fit(data.W, data.y)
+    >>> model.quadratic_coef_.shape
+    (20, 20)
     """
 
     family = Quadratic()

@@ -43,6 +43,15 @@ class Bootstrap:
         The same, with a first axis over the resamples.
     n_failed : int
         Resamples that could not be fitted, such as those that miss a rare category.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20)
+    >>> model = pyfme.CalibratedRegression(rank=3)
+    >>> found = pyfme.bootstrap(model, data.W, data.y, n_resamples=3, progress=False)
+    >>> list(found.estimates)
+    ['coef', 'intercept', 'covariate_coef']
     """
 
     estimates: dict[str, Array]
@@ -50,13 +59,55 @@ class Bootstrap:
     n_failed: int
 
     def std_error(self, term: str | None = None) -> Array:
-        """The standard error of `term`, by default the first of `estimates`."""
+        """The standard deviation of an estimate over the resamples.
+
+        Parameters
+        ----------
+        term : str, optional
+            One of `estimates`; by default the first.
+
+        Returns
+        -------
+        array shaped like the estimate
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression(rank=3)
+        >>> found = pyfme.bootstrap(model, data.W, data.y, n_resamples=3, progress=False)
+        >>> found.std_error().shape
+        (20,)
+        """
         return self.samples[self._term(term)].std(axis=0, ddof=1)
 
     def conf_band(
         self, level: float = 0.95, simultaneous: bool = True, *, term: str | None = None
     ) -> tuple[Array, Array]:
-        """Limits on both sides of the estimate that hold this share of the resamples."""
+        """Limits on both sides of an estimate that hold a share of the resamples.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+        simultaneous : bool, default True
+            Whether they hold that share of the resamples whole, or at each point singly.
+        term : str, optional
+            One of `estimates`; by default the first.
+
+        Returns
+        -------
+        lower, upper : arrays shaped like the estimate
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression(rank=3)
+        >>> found = pyfme.bootstrap(model, data.W, data.y, n_resamples=3, progress=False)
+        >>> lower, upper = found.conf_band()
+        >>> bool((lower < upper).all())
+        True
+        """
         term = self._term(term)
         estimate, error = self.estimates[term], self.std_error(term)
         ratios = np.abs(self.samples[term] - estimate) / np.where(error > 0, error, np.inf)
@@ -109,6 +160,24 @@ def bootstrap(
         Whether to show a progress bar.
     groups : array of shape (n,), optional
         Clusters, which are drawn whole.
+
+    Returns
+    -------
+    Bootstrap
+        The estimates and their resamples, with `std_error` and `conf_band`.
+
+    References
+    ----------
+    Rao and Wu (1988), Journal of the American Statistical Association 83, 231-241, for strata.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20)
+    >>> model = pyfme.CalibratedRegression(rank=3)
+    >>> found = pyfme.bootstrap(model, data.W, data.y, n_resamples=3, progress=False)
+    >>> found.samples["coef"].shape
+    (3, 20)
     """
     if not isinstance(n_resamples, Integral) or n_resamples < 2:
         raise ValueError(f"n_resamples must be a whole number of 2 or more, got {n_resamples!r}.")

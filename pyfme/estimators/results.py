@@ -1,6 +1,6 @@
 """What a fitted regression says of its own uncertainty: bands, tables, tests and summaries."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -33,7 +33,7 @@ class Results(SeparatingEstimator):
         term: str = "coef",
         curve: str | None = None,
     ) -> tuple[Array, Array]:
-        """The lower and upper limits of a confidence band, each shaped like `coef_`.
+        """The limits of a confidence band for the slope.
 
         Parameters
         ----------
@@ -42,7 +42,20 @@ class Results(SeparatingEstimator):
             Whether the band holds the whole slope with this probability, or each point singly.
         term : {"coef", "quadratic_coef"}, default "coef"
         curve : str, optional
-            Which of several curves.
+            Which of several curves or levels.
+
+        Returns
+        -------
+        lower, upper : arrays shaped like `coef_`
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> lower, upper = model.conf_band()
+        >>> bool(((lower < model.coef_) & (model.coef_ < upper)).all())
+        True
         """
         return tables.conf_band(self._fit, level, simultaneous, term, curve)
 
@@ -54,10 +67,27 @@ class Results(SeparatingEstimator):
         term: str = "coef",
         curve: str | None = None,
     ) -> pd.DataFrame:
-        """The slope and its band, a row a point: grid, estimate, std_error, lower and upper.
+        """The slope and its confidence band, as a table.
 
-        A surface has a second grid first: response_grid, or for the quadratic term other_grid.
-        Several curves are listed one after the other, with a column curve, unless one is chosen.
+        Parameters
+        ----------
+        level, simultaneous, term, curve
+            As in `conf_band`.
+
+        Returns
+        -------
+        DataFrame
+            A row a point: grid, estimate, std_error, lower and upper. A surface has a second grid
+            first: response_grid, or for the quadratic term other_grid. Several curves or levels are
+            listed one after the other, with a column that names them, unless one is chosen.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.slope_table().columns.tolist()
+        ['grid', 'estimate', 'std_error', 'lower', 'upper']
         """
         return tables.slope_table(self._fit, level, simultaneous, term, curve)
 
@@ -156,39 +186,139 @@ class Results(SeparatingEstimator):
     def slope_covariance(self, curve: Any = None) -> Array:
         """The covariance of `coef_`, which the confidence band is made from.
 
+        Parameters
+        ----------
+        curve : str, optional
+            Which of several curves or levels.
+
         Returns
         -------
         array of shape (L, L), or (L_response, L, L)
             For a response curve, that of each row of `coef_`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.slope_covariance().shape
+        (20, 20)
         """
         return tables.slope_covariance(self._fit, curve)
 
     def coefficient_table(self, level: float = 0.95) -> pd.DataFrame:
         """The intercept and the covariates' effects, with their limits.
 
-        The columns are term, estimate, std_error, lower, upper and p_value. For a curve response,
-        each term has a row for every point of response_grid.
+        Parameters
+        ----------
+        level : float, default 0.95
+
+        Returns
+        -------
+        DataFrame
+            The columns are term, estimate, std_error, lower, upper and p_value. For a curve
+            response, each term has a row for every point of response_grid.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y, {"age": range(100)})
+        >>> model.coefficient_table()["term"].tolist()
+        ['intercept', 'age']
         """
         return tables.coefficient_table(self._fit, level)
 
     def covariance(self) -> pd.DataFrame:
-        """The covariance of the estimates in `coefficient_table`, for a scalar response."""
+        """The covariance of the estimates in `coefficient_table`, for a scalar response.
+
+        Returns
+        -------
+        DataFrame
+            With a row and a column for each term.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y, {"age": range(100)})
+        >>> model.covariance().shape
+        (2, 2)
+        """
         return tables.covariance(self._fit)
 
     def test_no_effect(self, curve: str | None = None) -> HypothesisTest:
-        """Test that no curve has an effect, given the covariates; or one, given all the rest."""
+        """Test that the response is unrelated to the curves, given the covariates.
+
+        It tries the curves' mean and more and more principal components, and pays for the choice.
+
+        Parameters
+        ----------
+        curve : str, optional
+            One of several curves or levels, to be tested given all the rest.
+
+        Returns
+        -------
+        HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        References
+        ----------
+        Liu and Xie (2020), Journal of the American Statistical Association 115, 393-402.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.test_no_effect().p_value < 0.001
+        True
+        """
         return hypotheses.no_effect_test(self._fit, curve)
 
     def test_terms(self, names: str | Sequence[str]) -> HypothesisTest:
-        """Test that none of these covariates and named curves has an effect, given the rest."""
+        """Test that none of these covariates and named curves has an effect, given the rest.
+
+        Parameters
+        ----------
+        names : str or list of str
+            Covariates, by their own or their coded names, and curves that were passed by name.
+
+        Returns
+        -------
+        HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y, {"age": range(100)})
+        >>> model.test_terms("age").hypothesis
+        'age has no effect, given the rest'
+        """
         return wald.terms_test(self._fit, [names] if isinstance(names, str) else list(names))
 
     def test_constant_slope(self, curve: Any = None) -> HypothesisTest:
         """Test that nothing but the curve's average matters.
 
+        Parameters
+        ----------
+        curve : str, optional
+            Which of several curves or levels. By default, all levels together.
+
         Returns
         -------
         HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> model.test_constant_slope().p_value < 0.001
+        True
         """
         return wald.constant_slope_test(self._fit, curve)
 
@@ -198,13 +328,58 @@ class Results(SeparatingEstimator):
         Returns
         -------
         HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> y = data.y * ([1, -1] * 50)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, y, by=["f", "m"] * 50)
+        >>> model.test_equal_slopes().p_value < 0.001
+        True
         """
         return wald.equal_slopes_test(self._fit)
 
-    def summary(self) -> Summary:
-        """The sample, separation, quality of fit, coefficients, tests, notes and warnings."""
-        return summarise(self._fit)
+    def summary(self, *, contrasts: Mapping[Any, Any] | None = None) -> Summary:
+        """The fit in words and tables.
+
+        It opens with four answers: whether the response is related to the curve, where and how
+        much, what the correction changed, and how well the fit predicts. The last comes from a
+        five-fold cross-validation. The sample, coefficients, checks and warnings follow.
+
+        Parameters
+        ----------
+        contrasts : dict, optional
+            Changes by name, as `contrast` takes them. Each is stated in a sentence.
+
+        Returns
+        -------
+        Summary
+            It prints as text, and shows as HTML in a notebook.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> "early" in str(model.summary(contrasts={"early": (0, 0.5)}))
+        True
+        """
+        return summarise(self._fit, contrasts)
 
     def plot(self) -> Any:
-        """An overview of the fit. Returns its matplotlib axes."""
+        """Draw an overview of the fit, as `pyfme.plots.overview` does.
+
+        Returns
+        -------
+        array of matplotlib Axes
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CalibratedRegression().fit(data.W, data.y)
+        >>> axes = model.plot()
+        """
         return pyfme.plots.overview(self)

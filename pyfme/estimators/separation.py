@@ -61,6 +61,18 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
     warnings_ : list of str
     n_curves_, n_missing_ : int
     grid_, domain_, periodic_
+
+    References
+    ----------
+    Chakraborty and Panaretos. Regression with genuinely functional errors-in-covariates.
+
+    Examples
+    --------
+    >>> import pyfme
+    >>> data = pyfme.datasets.simulate(n_points=20)
+    >>> model = pyfme.CovarianceSeparation().fit(data.W)
+    >>> model.rank_, model.eigenfunctions_.shape
+    (3, (3, 20))
     """
 
     __metadata_request__fit = requests("sample_weight")
@@ -71,7 +83,28 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
     layout_: Layout
 
     def fit(self, W: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Separate the curves `W`, with optional sampling weights. `y` is ignored."""
+        """Separate the curves into signal and error.
+
+        Parameters
+        ----------
+        W : curves
+            One subject a row. NaN marks a missing value.
+        y : ignored
+        sample_weight : array of shape (n,), optional
+            Sampling weights, on any scale.
+
+        Returns
+        -------
+        self
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> 0 < model.error_share_ < 1
+        True
+        """
         forget_fit(self)
         settings, study = self._settings()[SOLE], line_up(W, sample_weight=sample_weight)
         curves = only_curve(study.curves, type(self).__name__)
@@ -120,53 +153,203 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         return self.measured_.measurement.placed(curves)
 
     def transform(self, W: Any) -> Array:
-        """(n, rank) calibrated scores: the best linear prediction of those of the true curves."""
+        """The calibrated scores: the best linear prediction of those of the true curves.
+
+        Parameters
+        ----------
+        W : curves
+            On the grid of the fit. They may have gaps, replicates or times of their own.
+
+        Returns
+        -------
+        array of shape (n, rank)
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.transform(data.W).shape
+        (100, 3)
+        """
         return self._measured.measurement.scores(self._placed(W)).values
 
     def denoise(self, W: Any) -> Curves:
-        """The predicted true curves, at every point, also where a value was missing."""
+        """The predicted true curves, at every point, also where a value was missing.
+
+        Parameters
+        ----------
+        W : curves
+            On the grid of the fit. They may have gaps, replicates or times of their own.
+
+        Returns
+        -------
+        Curves
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.denoise(data.W).shape
+        (100, 20)
+        """
         return self._measured.denoise(self._placed(W))
 
     def signal_covariance(self) -> Array:
-        """(L, L) covariance of the true curves."""
+        """The covariance of the true curves.
+
+        Returns
+        -------
+        array of shape (L, L)
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.signal_covariance().shape
+        (20, 20)
+        """
         remedy = "Use the eigenvalues and eigenfunctions."
         require_memory(len(self._measured.signal.grid) ** 2, "The signal's covariance", remedy)
         return (self.eigenfunctions_.T * self.eigenvalues_) @ self.eigenfunctions_
 
     def error_covariance(self) -> Array:
-        """(L, L) covariance of the error, with `error_variance_` on the diagonal."""
+        """The covariance of the error of a single curve.
+
+        Returns
+        -------
+        array of shape (L, L)
+            Its diagonal is `error_variance_`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.error_covariance().shape
+        (20, 20)
+        """
         return self._measured.error_covariance()
 
     def test_uncorrelated_error(self) -> HypothesisTest:
-        """Test that the error is white. If it is, methods that assume so would serve as well."""
+        """Test that the error is white. If it is, methods that assume so would serve as well.
+
+        Returns
+        -------
+        HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, bandwidth=0.15)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.test_uncorrelated_error().p_value < 0.01
+        True
+        """
         return self._measured.test("test_uncorrelated_error")
 
     def test_rank(self, rank: int | None = None) -> HypothesisTest:
-        """Test that the signal has at most `rank` components, by default `rank_`."""
+        """Test that the signal has no more than some number of components.
+
+        Parameters
+        ----------
+        rank : int, optional
+            The default is `rank_`.
+
+        Returns
+        -------
+        HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.test_rank(1).p_value < 0.01
+        True
+        """
         rank = self._measured.signal.rank if rank is None else rank
         if not isinstance(rank, Integral) or int(rank) < 1:
             raise ValueError(f"rank must be a whole number of 1 or more, got {rank!r}.")
         return self._measured.test("test_rank", int(rank))
 
     def test_banded_error(self, bandwidth: float = WIDEST_BAND) -> HypothesisTest:
-        """Test on replicates that errors more than `bandwidth` of the domain apart are unrelated.
+        """Test on replicates that errors far apart along the curve are unrelated.
 
-        The default is the widest error band that a fit on single curves tries.
+        Parameters
+        ----------
+        bandwidth : float, default 0.25
+            How far apart, as a fraction of the domain. The default is the widest error band that a
+            fit on single curves tries.
+
+        Returns
+        -------
+        HypothesisTest
+            With the hypothesis as a sentence, `statistic`, `df` and `p_value`.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, error="offset", replicates=2)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.test_banded_error().p_value < 0.01
+        True
         """
         return self._measured.test("test_banded_error", checked_bandwidth(bandwidth))
 
     def replicate_table(self) -> pd.DataFrame:
         """What each number of replicates a subject gives, up to one more than any subject has.
 
-        `subjects` is how many have that number. `reliability` is the share of signal in the
-        variance of their mean, and `recovered` the share of the signal that calibration finds.
+        Returns
+        -------
+        DataFrame
+            `subjects` is how many have that number. `reliability` is the share of signal in the
+            variance of their mean, and `recovered` the share of the signal that calibration finds.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20, replicates=2)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> model.replicate_table()["subjects"].tolist()
+        [0, 100, 0]
         """
         return self._measured.measurement.replicate_table()
 
     def summary(self) -> Summary:
-        """The sample, rank, error band, share of error, tests and warnings."""
+        """The sample, rank, error band, share of error, tests and warnings.
+
+        Returns
+        -------
+        Summary
+            It prints as text, and shows as HTML in a notebook.
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> "100" in str(model.summary())
+        True
+        """
         return summarise_separation(self._measured, self.diagnostics_)
 
     def plot(self) -> Any:
-        """An overview of the separation. Returns its matplotlib axes."""
+        """Draw an overview of the separation, as `pyfme.plots.overview` does.
+
+        Returns
+        -------
+        array of matplotlib Axes
+
+        Examples
+        --------
+        >>> import pyfme
+        >>> data = pyfme.datasets.simulate(n_points=20)
+        >>> model = pyfme.CovarianceSeparation().fit(data.W)
+        >>> axes = model.plot()
+        """
         return pyfme.plots.overview(self)

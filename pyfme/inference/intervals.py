@@ -39,7 +39,8 @@ def prediction_table(
         spread = reach * deviation
         found |= {"prediction_lower": estimate - spread, "prediction_upper": estimate + spread}
     else:
-        found |= {"std_error": deviation, "link": linear, "link_std_error": error}
+        factor = fit.family.attenuation(calibration_variance)
+        found |= {"std_error": deviation, "link": factor * linear, "link_std_error": factor * error}
     index = subjects_of(curves)
     table = pd.DataFrame({k: x.ravel() for k, x in found.items()}, index.repeat(linear.shape[1]))
     if fit.layout.response is not None:

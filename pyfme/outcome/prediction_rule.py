@@ -85,7 +85,7 @@ def _rule(
     intercept = linear[0] - effects @ (origin.covariate_mean + origin.covariate_scale * fixed[1:])
     # A rate or a hazard is averaged over the unknown true curve, which adds half its variance.
     zero, expected = np.zeros((1, 1)), model.family.expected
-    if expected(zero, np.ones(1)) != expected(zero, np.zeros(1)):
+    if expected(zero, np.ones(1)) > expected(zero, np.zeros(1)):
         intercept += variance[0] / 2
     coef, most = {}, max(len(signal.grid) for signal in model.signals.values())
     for name in names:
@@ -96,7 +96,9 @@ def _rule(
             parts.append(at({name: spikes}, np.tile(fixed, (len(spikes), 1)))[0] - linear[0])
         by_point = np.concatenate(parts).T / height
         coef[name], intercept = by_point / signal.grid.weights, intercept - by_point @ signal.mean
-    return PredictionRule(coef, intercept, effects)
+    factor = model.family.attenuation(variance)[0, 0]
+    coef = {name: factor * each for name, each in coef.items()}
+    return PredictionRule(coef, factor * intercept, factor * effects)
 
 
 def _of_level(levels: Levels, place: int) -> Array:

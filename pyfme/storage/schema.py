@@ -67,7 +67,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "Splits": (Splits, "members functions summary unidentified_share"),
     "Gaussian": (Gaussian, ""),
     "Quadratic": (Quadratic, ""),
-    "Binomial": (Binomial, ""),
+    "Binomial": (Binomial, "averaging"),
     "Poisson": (Poisson, ""),
     "Cox": (Cox, "strata"),
     "Levels": (Levels, "name labels added membership curves codes"),

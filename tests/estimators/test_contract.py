@@ -73,7 +73,7 @@ def case(response, design):
     data = simulate("M1", N, POINTS, error="iid", response=response, replicates=replicates)
     new = {"covariates": {"age": random.normal(size=N), "sex": random.choice(["f", "m"], N)}}
     new |= {"exposure": random.uniform(0.9, 1.1, N)} if response == "count" else {}
-    new |= {"by": np.array(["old", "young"])[np.arange(N) // 2 % 2]} if design == "by" else {}
+    new |= {"by": np.array(["old", "young"])[np.arange(N) // 4 % 2]} if design == "by" else {}
     given = new | {"groups": np.arange(N) // 2, "sample_weight": random.uniform(1, 2, N)}
     given |= {"strata": np.arange(N) // 50} if design == "strata" else {}
     W = curves_of(data, design, random)
