@@ -20,7 +20,7 @@ from pyfme.outcome.cox_concordance import concordance
 from pyfme.outcome.cox_likelihood import PartialLikelihood
 from pyfme.outcome.cox_risk_sets import RiskSets
 from pyfme.outcome.design import Design
-from pyfme.outcome.families import Family, feedback_of, few_events
+from pyfme.outcome.families.base import Family, feedback_of, few_events
 from pyfme.outcome.solvers import Derivatives
 
 

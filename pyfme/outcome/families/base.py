@@ -6,24 +6,20 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from scipy.special import expit, xlogy
 
 from pyfme._common import Array
-from pyfme.data import responses
 from pyfme.data.responses import Response
 from pyfme.data.study import Study
 from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, warning
 from pyfme.outcome.design import Design, Origin
-from pyfme.outcome.monotone import moves, unbounded_directions
+from pyfme.outcome.families.monotone import moves, unbounded_directions
 from pyfme.outcome.priors import Prior
-from pyfme.outcome.solvers import Derivatives, Solution, least_squares, newton
+from pyfme.outcome.solvers import Derivatives, Solution, newton
 
 _FEWEST_EVENTS = 5
 # A relative change that is small, but far above the precision to which frailties are solved.
 _STEP = 0.01
-# The logistic function is close to the normal one with a variance of one over this.
-_PROBIT = (16 * np.sqrt(3) / (15 * np.pi)) ** 2
 
 
 @dataclass(frozen=True)
@@ -197,165 +193,9 @@ def few_events(count: float, what: str) -> Iterator[Diagnostic]:
         yield warning("few_events", template, count=int(count))
 
 
-def _of_independent_rows(
+def of_independent_rows(
     columns: Array, design: Design, terms: Array, residual: Array, variance: Array
 ) -> Derivatives:
     """Under a canonical link. `terms` are the subjects' log likelihoods; `variance` is (n, 1)."""
     root, total = np.sqrt(design.weighted(variance)) * columns, float(design.weighted(terms).sum())
     return Derivatives(total, root.T @ root, columns, design.weighted(residual), root)
-
-
-class Gaussian(Family):
-    name, title = "linear", "Calibrated regression"
-    additive = True
-
-    def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
-        return responses.response_values(response), None
-
-    def derivatives(
-        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
-    ) -> Derivatives:
-        residual, ones = design.outcome - linear, np.ones((len(design), 1))
-        return _of_independent_rows(columns, design, -(residual**2) / 2, residual, ones)
-
-    def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
-        return least_squares(self.features(scores), design, priors)
-
-    def squared_residuals(
-        self, design: Design, linear: Array, calibration_variance: Array
-    ) -> Array:
-        squares = np.sum((design.outcome - linear) ** 2, axis=1)
-        usual = squares.mean() + np.finfo(float).tiny
-        return squares / (usual + np.maximum(calibration_variance - calibration_variance.mean(), 0))
-
-
-@dataclass(frozen=True)
-class Binomial(Family):
-    """Given the data, the true log odds are normal with the mean η and the calibration variance v.
-
-    The chance is then close to expit(η / √(1 + 0.346 v)) (Carroll, Ruppert, Stefanski and
-    Crainiceanu, 2006, section 4.8). Unless it is `averaging` so, it is taken as expit(η), which is
-    plain regression calibration and leaves strong effects somewhat too small.
-    """
-
-    name, title, scale = "logistic", "Calibrated logistic regression", "log odds"
-
-    averaging: bool = False
-
-    def under(self, slope_prior: str) -> "Binomial":
-        # Whoever fixes the components gets the plain regression on them, as in the paper.
-        return Binomial(averaging=slope_prior != "components")
-
-    def attenuation(self, calibration_variance: Array) -> Array:
-        # Without a bound, classes that the data tell apart too well would have an infinite slope.
-        return (
-            1 / np.sqrt(1 + self.averaging * np.minimum(_PROBIT * calibration_variance, 1))[:, None]
-        )
-
-    def calibration_feedback(
-        self, scores: Scores, design: Design, coefficients: Array
-    ) -> tuple[Array, Array] | None:
-        return feedback_of(self, scores, design, coefficients) if self.averaging else None
-
-    def read(self, response: Response, classes: Array | None) -> tuple[Array, Array]:
-        return responses.binary_values(response, classes)
-
-    def expected(self, linear: Array, calibration_variance: Array) -> Array:
-        return expit(linear * self.attenuation(calibration_variance))
-
-    def derivatives(
-        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
-    ) -> Derivatives:
-        factor = self.attenuation(calibration_variance)
-        columns, linear = columns * factor, linear * factor
-        chance, terms = expit(linear), design.outcome * linear - np.logaddexp(0, linear)
-        variance = np.maximum(chance * (1 - chance), 1e-12)
-        return _of_independent_rows(columns, design, terms, design.outcome - chance, variance)
-
-    def rising_rows(self, design: Design) -> Array:
-        return (2 * design.outcome - 1) * design.fixed
-
-    def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
-        cases = design.outcome.sum()
-        yield from few_events(
-            min(cases, len(design) - cases), "One class has only {count} subject(s)"
-        )
-        if _perfectly_separated(np.hstack([scores.values, design.fixed]), design.outcome[:, 0]):
-            yield warning(
-                "perfect_separation",
-                "Perfect separation: some combination of the curve and the covariates tells the "
-                "classes apart without error, in all subjects or in a category. The size of the "
-                "coefficients then comes from the prior, not the data, and their limits are not "
-                "reliable. Use a lower rank, merge rare categories, or collect more subjects.",
-            )
-
-
-def _perfectly_separated(columns: Array, outcome: Array) -> bool:
-    """Whether some combination of the columns never errs, so that plain Newton steps never end."""
-    left, sizes, _ = np.linalg.svd(columns / np.linalg.norm(columns, axis=0), full_matrices=False)
-    basis, odds = left[:, sizes > 1e-10], np.zeros(len(columns))
-    for _ in range(25):
-        chance = expit(odds)
-        information = basis.T @ ((chance * (1 - chance))[:, None] * basis)
-        step = basis @ np.linalg.lstsq(information, basis.T @ (outcome - chance), rcond=None)[0]
-        odds += step
-        if np.abs(step).max() < 1e-4:
-            return bool(np.linalg.eigvalsh(information)[0] < 1e-8)
-    return True
-
-
-def _poisson_deviances(counts: Array, mean: Array) -> Array:
-    return 2 * (xlogy(counts, counts) - xlogy(counts, mean) - counts + mean)
-
-
-class Poisson(Family):
-    """Given the data, the true linear predictor is normal, so the mean gains exp(variance / 2)."""
-
-    name, title, scale = "poisson", "Calibrated Poisson regression", "log rate"
-    score_name, takes_exposure = "D²", True
-
-    def read(self, response: Response, classes: Array | None) -> tuple[Array, None]:
-        return responses.count_values(response), None
-
-    def expected(self, linear: Array, calibration_variance: Array) -> Array:
-        return np.exp(linear + calibration_variance[:, None] / 2)
-
-    def dispersion(self, observed: float) -> float:
-        return observed
-
-    def level(self, design: Design) -> float:
-        exposure = 1.0 if design.offset is None else np.exp(design.offset).mean()
-        return float(np.log(max(design.outcome.mean(), 1 / len(design)) / exposure))
-
-    def derivatives(
-        self, columns: Array, design: Design, linear: Array, calibration_variance: Array
-    ) -> Derivatives:
-        mean, counts = self.expected(linear, calibration_variance), design.outcome
-        return _of_independent_rows(
-            columns, design, xlogy(counts, mean) - mean, counts - mean, mean
-        )
-
-    def rising_rows(self, design: Design) -> Array:
-        """A rate may fall where the count is 0, and must stay elsewhere."""
-        return np.vstack([-design.fixed, design.fixed[design.outcome[:, 0] > 0]])
-
-    def score(
-        self, observed: Array, expected: Array, weights: Array | None, quadrature: Array | None
-    ) -> float:
-        """The share of the deviance that is explained."""
-        total, left = (
-            float(np.average(_poisson_deviances(observed, mean), weights=weights))
-            for mean in (np.average(observed, weights=weights), expected)
-        )
-        return 1 - left / total if total else np.nan
-
-    def squared_residuals(
-        self, design: Design, linear: Array, calibration_variance: Array
-    ) -> Array:
-        mean = self.expected(linear, calibration_variance)[:, 0]
-        return _poisson_deviances(design.outcome[:, 0], mean) / (
-            1 + mean * np.expm1(calibration_variance)
-        )
-
-    def cautions(self, scores: Scores, design: Design) -> Iterator[Diagnostic]:
-        return few_events(float((design.outcome > 0).sum()), "Only {count} count(s) are above zero")
