@@ -35,7 +35,7 @@ def fit_study(
     at_the_door: Iterable[Diagnostic] = (),
 ) -> Fit:
     """`settings` has an entry for each curve or level. `at_the_door` was found of the input."""
-    family, of_study = family.for_study(study)
+    family, of_study = family.under(slope_prior).for_study(study)
     values, classes = family.read(study.response, None)
     data = prepare(study, family, values, classes, within_groups)
     found = {name: _measure(data, name, settings) for name in data.curves}

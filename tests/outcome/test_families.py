@@ -1,5 +1,7 @@
 """Infinite estimates are found exactly, against linear programs on the definition."""
 
+import pickle
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 from scipy.special import expit
 
+import pyfme
 from pyfme.measurement.scores import Scores
 from pyfme.outcome.cox import Cox
 from pyfme.outcome.design import Design, Origin
@@ -70,3 +73,14 @@ def test_the_logistic_slope_allows_for_the_unknown_part_of_a_score():
     linear = np.linspace(-3, 3, 7)[:, None]
     chances = expit(linear + unknown).mean(axis=1, keepdims=True)
     np.testing.assert_allclose(family.expected(linear, np.ones(7)), chances, atol=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+def test_all_predictions_of_a_logistic_fit_share_its_attenuation():
+    data = pyfme.datasets.simulate("M1", 300, 12, error="iid", error_strength=8, response="binary")
+    model = pickle.loads(pickle.dumps(pyfme.CalibratedLogisticRegression().fit(data.W, data.y)))
+    odds, table = model.decision_function(data.W), model.prediction_table(data.W)
+    assert np.std(odds) < 0.99 * np.std(model.fit_.fitted()[1])
+    integral = (data.W.values * data.W.weights) @ model.prediction_coef_
+    np.testing.assert_allclose([table["link"], model.prediction_intercept_ + integral], [odds] * 2)
+    np.testing.assert_allclose(table["estimate"], model.predict_proba(data.W)[:, 1])
