@@ -156,6 +156,7 @@ def _body(source: Any, sample: Table, size: int) -> Table | None:
         count = source.count - sum(
             np.array([cell.count(source.separator) for cell in cells])[rows].sum()
             for rows, cells in quoted
+            if any(source.separator in cell for cell in cells)
         )
         # Without labels, a row of missing values is a subject, and an empty row is not.
         complete = count == (whole.width - 1) * np.sum(~empty) or (
@@ -177,7 +178,7 @@ def _body(source: Any, sample: Table, size: int) -> Table | None:
 
 def _stays_text(sample: Table, column: int) -> bool:
     """Labels do, so that 007 is not 7."""
-    cells = sample.columns[column][:SAMPLE_LINES]
+    cells = sample.columns[column][:SAMPLE_LINES].tolist()
     name = sample.name(column)
     return (
         (name[0].isalpha() and names_subject(name))
@@ -190,7 +191,9 @@ def _blank(table: Table, column: int) -> Any:
     if table.is_parsed(column):
         return np.isnan(table.columns[column])
     rows, cells = table.distinct(column)
-    return np.array([not cell for cell in cells])[rows]
+    return (
+        np.array([not cell for cell in cells])[rows] if "" in cells else np.zeros(len(rows), bool)
+    )
 
 
 def _starts_alike(table: Table, sample: Table) -> bool:
@@ -211,7 +214,7 @@ def _repeats_header(table: Table) -> bool:
             again &= table.columns[column] == number(name, table.decimal)
         else:
             rows, cells = table.distinct(column)
-            again &= rows == (cells.index(name) if name in cells else -1)
+            again &= name in cells and rows == cells.index(name)
         if not again.any():
             return False
     return True

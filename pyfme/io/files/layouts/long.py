@@ -34,7 +34,7 @@ def read_long(table: Table, options: Options) -> Contents:
     refuse_summaries(table, subject)
     places, labels = subject_labels(table, subject)
     merged, labels = pd.factorize(np.array(labels, dtype=object))
-    rows = merged[places]
+    rows = places if len(labels) == len(merged) else merged[places]
     varying = _varying(table, [column for column in range(table.width) if column != subject], rows)
     varying = [column for column in varying if column not in table.find_present(options.scalars)]
     occasions = table.find_all(options.replicate_columns, "replicate")

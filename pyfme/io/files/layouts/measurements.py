@@ -78,8 +78,9 @@ def as_contents(found: Measurements, beside: Contents, options: Options) -> Cont
     if found.times.days is not None:
         times, unit = timeline(found.times.days, times, rows)
         notes.append(told(f"The times are counted in {unit}, on steps that the subjects share."))
-    owners = np.empty(rows.max() + 1, dtype=object)
-    owners[rows] = labels[found.subjects]
+    whose = np.empty(rows.max() + 1, dtype=int)
+    whose[rows] = found.subjects
+    owners = labels[whose]
     notes += _lone_values(found, rows, owners)
     rule = "error" if options.repeated == "rows" else options.repeated
     points, matrix = on_common_grid(rows, times, found.values, list(owners), rule)

@@ -180,7 +180,7 @@ def _curves(
     down: bool = False,
 ) -> Curves:
     """`down` says that each column is a curve."""
-    values = table.numbers(columns)
+    values = table.numbers(columns, "F" if down else "C")
     owners = np.array(labels or range(1, values.shape[down] + 1), dtype=object)
     if fault := code_fault(
         values, lambda at: owners[at[down]], options, lambda row, at: table.place(row, columns[at])
@@ -188,6 +188,10 @@ def _curves(
         raise ValueError(fault)
     grid = grid if options.grid is None else options.grid
     values = values.T if down else values
+    if options.grid is None and (grid is None or np.all(np.diff(grid) > 0)):
+        # Nobody else holds these values, so they need not be copied as a user's array is.
+        first = Curves(values[:1], grid, options.domain, options.periodic, grid_name=name)
+        return first.with_values(values, None)
     return Curves(values, grid, options.domain, options.periodic, grid_name=name)
 
 

@@ -3,7 +3,7 @@
 import unicodedata
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -156,15 +156,17 @@ class Table:
                 values = np.where((values == value) | (values == np.float32(value)), np.nan, values)
         return values
 
-    def numbers(self, columns: list[int]) -> Array:
-        """These columns as floats, with NaN where a value is missing."""
-        values = np.empty((len(columns), len(self)))
-        for place, column in enumerate(columns):
-            values[place] = self.floats(column)
+    def numbers(self, columns: list[int], order: Literal["C", "F"] = "F") -> Array:
+        """These columns as a fresh array of floats, with NaN where a value is missing."""
+        values = np.empty((len(self), len(columns)), order=order)
+        # A few columns at a time, so that turning them stays within the processor's cache.
+        for first in range(0, len(columns), 16):
+            block = np.array([self.floats(column) for column in columns[first : first + 16]])
+            values[:, first : first + 16] = block.T
         if np.isinf(values).any():
-            row, place = np.argwhere(np.isinf(values.T))[0]
+            row, place = np.argwhere(np.isinf(values))[0]
             raise ValueError(self.fault(row, columns[place]))
-        return values.T
+        return values
 
 
 def as_cell(entry: Any) -> str:
