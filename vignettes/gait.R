@@ -42,7 +42,7 @@ section("The error")
 print(fme_test(paper, "uncorrelated_error"))
 
 section("The default estimator")
-fit <- fme_lm(hip, knee, periodic = TRUE, response_periodic = TRUE)
+fit <- fme_lm(knee ~ hip, periodic = TRUE, response_periodic = TRUE)
 print(summary(fit))
 cat("\n")
 table <- fme_compare(list(default = fit, paper = paper, truncation = naive))

@@ -122,7 +122,7 @@ ACTIONS: dict[str, Callable[..., Any]] = {
         *(exchange.save, exchange.load, terms.terms),
         *(predicting.predict, predicting.predict_limits, predicting.applicability),
         *(predicting.survival, predicting.survival_limits, predicting.scores, predicting.denoised),
-        *(predicting.prediction_slope, predicting.prediction_intercept),
+        predicting.prediction_rule,
         *(answers.contrast, answers.regions, answers.sensitivity, answers.uncorrected_slope),
         *(answers.hypothesis_test, answers.terms_test, answers.summary),
         *(band, covariance, slope_covariance, residual_df, sigma, surface, as_fd),

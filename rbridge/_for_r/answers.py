@@ -10,7 +10,7 @@ from rbridge._for_r.curves import Parts
 from rbridge._for_r.inputs import chosen, separation_of, settings
 from rbridge._for_r.wording import R
 
-_OF_SUMMARY = "coefficients notes checks methods regions contrasts sensitivity held_out"
+_OF_SUMMARY = "coefficients notes checks methods regions contrasts held_out error_share_range"
 
 
 def _changes(model: Any, changes: list[Parts], options: Parts) -> dict[str, Any]:
@@ -65,7 +65,10 @@ def terms_test(model: Any, names: Array) -> dict[str, Any]:
 def summary(model: Any) -> dict[str, Any]:
     found = replace(model.summary(), dialect=R)
     has_ratios = hasattr(model, "hazard_ratios") and found.coefficients is not None
-    return {name: getattr(found, name, None) for name in _OF_SUMMARY.split()} | {
+    return {name: getattr(found, name) for name in _OF_SUMMARY.split()} | {
+        "ratios": found.ratios,
+        "ratio_name": found.ratio_name.capitalize(),
+        "further_tests": [asdict(each) for each in found.further_tests],
         "hazard_ratios": model.hazard_ratios() if has_ratios else None,
         "tests": [asdict(each) for each in found.tests],
         "answers": [asdict(each) for each in found.answers],

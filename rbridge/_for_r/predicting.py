@@ -131,26 +131,16 @@ def survival_limits(
 
 
 def applicability(model: Any, data: Parts) -> pd.DataFrame:
-    study, levels = inputs.study_of(data, model), model.fit_.model.levels
-    if levels is None:
-        return model.applicability(study.curves)
-    return model.applicability(study.curves, by=_levels_of(model, study))
+    study = inputs.study_of(data, model)
+    return model.applicability(study.curves, study.covariates)
 
 
-def _levels_of(model: Any, study: Study) -> list[Any]:
-    """A formula has coded the factor among the covariates."""
-    fit = model.fit_
-    fixed = fit.origin.fixed(fit.coding.numbers(study.covariates, len(study)))
-    codes = np.argmax(fixed @ fit.model.levels.membership, axis=1)
-    return [fit.model.levels.labels[code] for code in codes]
-
-
-def prediction_slope(model: Any, curve: Array | None) -> Array:
-    return inputs.of_slope(model.prediction_coef_, inputs.chosen(curve))
-
-
-def prediction_intercept(model: Any) -> Array:
-    return model.prediction_intercept_
+def prediction_rule(model: Any, term: Array, curve: Array | None) -> Array:
+    try:
+        found = getattr(model, f"prediction_{term.item()}_")
+    except AttributeError as error:  # which says why this fit has no such rule
+        raise ValueError(str(error)) from error
+    return inputs.of_slope(found, inputs.chosen(curve))
 
 
 def scores(model: Any, data: Parts, curve: Array | None) -> Array:

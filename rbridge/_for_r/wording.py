@@ -8,7 +8,7 @@ from pyfme.messages import Dialect
 _OPTIONS = {"groups": "cluster", "sample_weight": "weights", "exposure": "offset"}
 _NAMES = {
     "CalibratedRegression": "the linear model of fme_lm()",
-    "CalibratedQuadraticRegression": "The quadratic model",
+    "CalibratedQuadraticRegression": 'model = "quadratic"',
     "CalibratedLogisticRegression": "family = binomial",
     "CalibratedPoissonRegression": "family = poisson",
     "CalibratedCoxRegression": "Surv(time, event) as the response",
@@ -19,6 +19,7 @@ _NAMES = {
     "SpectralTruncation": "fme_baseline()",
     "Simex": "fme_baseline()",
     "(start, end)": "c(start, end)",
+    "applicability": "fme_applicability()",
     "NaN": "NA",
     "None": "NULL",
     "a SubgridRank or EssentialRank": "an fme_rank_rule()",
@@ -31,6 +32,14 @@ _NAMES = {
 }
 _NOT_A_POINT = "If {column} names the subjects, make it the row names; else drop it."
 _TEMPLATES = {
+    "few_clusters": "`cluster` names only {count} usable cluster(s), too few to measure sampling "
+    "error by. If they are the sampling units of a survey, numbered anew in each stratum, give "
+    "`strata` too. Make so few sites or batches a covariate instead.",
+    "quadratic_by_not_built": "A quadratic model for each level is not built. Leave out the "
+    'interaction, or model = "quadratic".',
+    "lonely_unit": "The strata {strata} have a single cluster each, so their sampling error cannot "
+    "be measured. Merge each with a similar stratum, and keep its cluster apart there. If these "
+    "rows are a part of a survey, pass the whole of it, with `subset` or subset(design, ...).",
     "several_by_not_built": "A slope for each level is built for one curve, not for several. Keep "
     "one curve in the formula, or leave the interaction out.",
     "binomial_counts": "The response seems to hold counts of successes and failures. For a "

@@ -46,3 +46,18 @@ def test_lintr_finds_nothing(run_r):
     )
     scripts = [*VIGNETTES.glob("*.R"), ROOT / "scripts" / "cran.R"]
     assert run_r("-e", "; ".join(code), *scripts, cwd=PACKAGE) == "0 lints"
+
+
+@pytest.mark.needs("R", "reticulate", "survey")
+def test_the_vignette_on_a_survey_finds_its_simulated_effect(run_r, tmp_path):
+    output = run_r(VIGNETTES / "nhanes.R", "figures", cwd=tmp_path)
+    assert "SIMULATED" in output
+    row = re.search(r"6 to 24 +(\S+) \(.*?\) +\S+ \((\S+) to (\S+)\)", output)
+    uncorrected, lower, upper = map(float, row.groups())
+    assert lower < -2 < upper < 0
+    assert -2 < uncorrected < 0
+    page = (VIGNETTES / "nhanes.md").read_text("utf-8")
+    assert re.findall(r"^== (.+) ==$", output, re.M) == re.findall(r"<!-- output: (.+) -->", page)
+    shown = "".join(re.findall(r"```r\n(.*?)```", page, re.S)).splitlines()
+    assert set(shown) <= set((VIGNETTES / "nhanes.R").read_text("utf-8").splitlines())
+    assert (tmp_path / "figures" / "nhanes-slope.png").is_file()

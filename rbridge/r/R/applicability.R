@@ -9,15 +9,16 @@ fme_applicability <- function(object, newdata = NULL) {
   `rownames<-`(table[rows, , drop = FALSE], if (length(names(rows))) make.unique(names(rows)))
 }
 
-prediction_slope <- function(object) {
-  if (has_slopes(object)) {
-    names <- stats::setNames(nm = slope_names(object))
-    return(lapply(names, function(name) prediction_slope(one_curve(object, name))))
-  }
-  values <- ask_python("prediction_slope", list(curve = object$chosen), list(object))
-  arrange(values, margins_of(object, "slope"))
-}
+# The terms of the rule that predict applies to measured curves, by the terms that they are like.
+prediction_terms <- c(
+  prediction = "slope", prediction_intercept = "intercept", prediction_covariates = "covariates"
+)
 
-prediction_intercept <- function(object) {
-  arrange(ask_python("prediction_intercept", fits = list(object)), margins_of(object, "intercept"))
+prediction_rule <- function(object, term) {
+  if (has_slopes(object) && (term == "slope" || !has_several(object))) {
+    names <- stats::setNames(nm = slope_names(object))
+    return(lapply(names, function(name) prediction_rule(one_curve(object, name), term)))
+  }
+  request <- list(term = python_terms[[term]], curve = object$chosen)
+  arrange(ask_python("prediction_rule", request, list(object)), margins_of(object, term))
 }

@@ -33,7 +33,7 @@ tested_part <- function(object, hypothesis, curve, of_response) {
   if (hypothesis == "equal_slopes" && is.null(object[["by"]])) {
     refuse("This fit has no slopes to compare. Give each level its own, as in y ~ W * sex.")
   }
-  of_all <- hypothesis %in% setdiff(of_response, "constant_slope")
+  of_all <- hypothesis %in% setdiff(of_response, if (has_several(object)) "constant_slope")
   if (!is.null(curve) && hypothesis %in% c("equal_slopes", "proportional_hazards")) {
     refuse("The hypothesis \"", hypothesis, "\" is about the whole fit. Leave curve out.")
   }

@@ -14,7 +14,13 @@ print_facts <- function(title, facts) {
   writeLines(c(title, paste0("  ", format(names(facts), width = 15), " ", facts)))
 }
 
-as_items <- function(texts) strwrap(sprintf("- %s", as.character(texts)), indent = 2, exdent = 4)
+# A p-value stays on one line with its "p".
+wrapped <- function(texts, exdent) {
+  held <- gsub("\\bp ([<=]) ", "p~\\1~", texts)
+  gsub("p~([<=])~", "p \\1 ", strwrap(held, indent = 2, exdent = exdent))
+}
+
+as_items <- function(texts) wrapped(sprintf("- %s", as.character(texts)), 4)
 
 print_items <- function(title, texts) {
   if (length(texts)) writeLines(c("", title, as_items(texts)))
@@ -42,7 +48,9 @@ summary.fme_lm <- function(object, ...) {
       tests = do.call(rbind, lapply(found$tests, list2DF)),
       notes = as.character(found$notes), warnings = object$warnings,
       diagnostics = object$diagnostics, answers = found$answers, regions = found$regions,
-      contrasts = found$contrasts, sensitivity = found$sensitivity,
+      contrasts = found$contrasts, ratios = found[["ratios"]], ratio_name = found$ratio_name,
+      further_tests = do.call(rbind, lapply(found$further_tests, list2DF)),
+      error_share_range = unlist(found$error_share_range),
       held_out = unlist(found$held_out), checks = as.character(found$checks),
       methods = found$methods
     ),
@@ -56,14 +64,12 @@ print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) 
   warn_of_dots(..., expected = print_options)
   if (length(x$answers)) writeLines(x$title)
   for (answer in x$answers) {
-    writeLines(c("", answer$question, strwrap(answer$text, indent = 2, exdent = 2)))
-    writeLines(as_items(answer$items))
+    writeLines(c("", answer$question, wrapped(answer$text, 2)))
+    writeLines(c(as_items(answer$items), wrapped(setdiff(answer$caveat, ""), 2)))
   }
   print_facts(if (length(x$answers)) "\nThe data and the fit" else x$title, x$facts)
-  tables <- list(
-    "Coefficients, with 95% limits" = x$coefficients,
-    "Hazard ratios, with 95% limits" = x$hazard_ratios, Tests = x$tests
-  )
+  tables <- list("Coefficients, with 95% limits" = x$coefficients)
+  if (NROW(x[["ratios"]])) tables[[paste0(x$ratio_name, "s, with 95% limits")]] <- x[["ratios"]]
   for (title in names(Filter(NROW, tables))) {
     table <- tables[[title]]
     table$p_value <- vapply(table$p_value, format.pval, "", digits = max(1, digits - 1))
@@ -72,7 +78,7 @@ print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) 
     writeLines(c("", title))
     print(shown, quote = FALSE, right = TRUE)
   }
-  print_items("Checks", x$checks)
+  print_items("Tests of the assumptions", x$checks)
   print_items("Notes", x$notes)
   print_items("Warnings", x$warnings)
   invisible(x)

@@ -14,7 +14,7 @@ scalar_terms <- c("intercept", "covariates")
 
 coef.fme_lm <- function(object, term = "slope", ..., curve = NULL) {
   refuse_dots(...)
-  of_prediction <- if (!is_baseline(readable(object))) c("prediction", "prediction_intercept")
+  of_prediction <- if (!is_baseline(readable(object))) names(prediction_terms)
   term <- one_of(term, c(terms_of(object), of_prediction), "term")
   if (!is.null(curve)) object <- one_curve(object, curve)
   switch(term,
@@ -22,8 +22,7 @@ coef.fme_lm <- function(object, term = "slope", ..., curve = NULL) {
     intercept = object$intercept,
     covariates = object$covariate_effects,
     quadratic = surface_of(object, "quadratic"),
-    prediction = prediction_slope(object),
-    prediction_intercept = prediction_intercept(object)
+    prediction_rule(object, prediction_terms[[term]])
   )
 }
 
@@ -98,10 +97,13 @@ coefficient_names <- function(object) {
 # data.frame() passes stringsAsFactors to every method.
 refuse_table_dots <- function(..., stringsAsFactors) refuse_dots(...) # nolint: object_name_linter.
 
-# `tables` is one table, or one for each of several curves.
-as_table <- function(tables, row_names) {
-  table <- if (is.data.frame(tables)) tables else
-    cbind(curve = rep(names(tables), vapply(tables, nrow, 0L)), do.call(rbind, unname(tables)))
+# `tables` is one table, or one for each curve or level, whose name goes in `column`.
+as_table <- function(tables, row_names, column = "curve") {
+  table <- tables
+  if (!is.data.frame(tables)) {
+    names <- stats::setNames(list(rep(names(tables), vapply(tables, nrow, 0L))), column)
+    table <- cbind(names, do.call(rbind, unname(tables)))
+  }
   if (is.null(row_names)) return(table)
   if (length(row_names) != nrow(table)) {
     refuse("The second argument is row.names. Give the term by name, as in term = \"slope\".")
@@ -114,5 +116,6 @@ as.data.frame.fme_lm <- function(x, row.names = NULL, # nolint: object_name_lint
                                  simultaneous = NULL, curve = NULL) {
   refuse_table_dots(...)
   present <- function(band) do.call(tidy_table, band)
-  as_table(each_band(x, term, curve, level, simultaneous, present), row.names)
+  tables <- each_band(x, term, curve, level, simultaneous, present)
+  as_table(tables, row.names, if (is.null(x[["by"]])) "curve" else "group")
 }

@@ -16,9 +16,11 @@ The terms of a fit. Confidence bands and standard errors allow for the estimated
 \arguments{
 \item{object, x}{A result of \code{\link{fme_lm}}.}
 \item{term, parm}{\code{"slope"}, \code{"intercept"}, \code{"covariates"} or \code{"quadratic"}.
-  \code{parm} may also name covariates, or a curve. \code{coef} also takes \code{"prediction"} and
-  \code{"prediction_intercept"}: what \code{predict} applies to a whole curve \emph{as measured}, as
-  \code{intercept + sum(fit$quadrature * coefficients * curve)}. The slope applies to the true curve.}
+  \code{parm} may also name covariates, or a curve. \code{coef} also takes \code{"prediction"},
+  \code{"prediction_intercept"} and \code{"prediction_covariates"}, which make up the linear predictor
+  of a whole curve \emph{as measured}: the intercept, plus \code{sum(fit$quadrature * coefficients *
+  curve)}, plus the covariates times theirs. The slope applies to the true curve instead. A quadratic
+  model, sparse times and unequal numbers of replicates have no such rule.}
 \item{curve}{Which of several curves, or which level of \code{W * sex}. Without it, slopes come as
   a list, or with a column \code{curve} or \code{group}.}
 \item{level}{The confidence level.}

@@ -26,7 +26,8 @@ much, what the correction changed, and how well the fit predicts new subjects. I
 \code{summary} gives a list of class \code{fme_summary}, with \code{r2}, the data frames
 \code{coefficients} (for a scalar response), \code{hazard_ratios} (of one unit more of each covariate,
 and of each curve throughout) and \code{tests}; the \code{answers} as text, and the numbers
-behind them in \code{regions}, \code{contrasts}, \code{sensitivity} and \code{held_out};
+behind them in \code{regions}, \code{contrasts}, \code{ratios}, \code{error_share_range},
+\code{held_out} and \code{further_tests};
 \code{methods}, a paragraph for a paper; and \code{checks}, \code{notes}, \code{warnings} and
 \code{diagnostics}.
 }

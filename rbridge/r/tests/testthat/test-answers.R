@@ -63,8 +63,9 @@ test_that("the terms add up to the prediction, and are centred as those of lm", 
 })
 
 test_that("the prediction coefficients are what predict applies to a measured curve", {
-  applied <- study$W %*% (plain_fit$quadrature * coef(plain_fit, "prediction"))
-  expect_same_numbers(applied + coef(plain_fit, "prediction_intercept"), fitted(plain_fit))
+  applied <- study$W %*% (fit$quadrature * coef(fit, "prediction")) +
+    subjects$age * coef(fit, "prediction_covariates")
+  expect_same_numbers(applied + coef(fit, "prediction_intercept"), fitted(fit))
 })
 
 test_that("a curve unlike those of the fit is flagged", {

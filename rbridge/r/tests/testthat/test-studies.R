@@ -19,6 +19,8 @@ test_that("each level of a factor may have its own slope", {
   expect_equal(anova(fit)["W:sex", "Pr(>Chisq)"], test$p.value)
   expect_equal(anova(quick_formula(y ~ W + sex + age, d), fit)$`Pr(>Chisq)`[2], test$p.value)
   expect_equal(rownames(predict(fit, type = "denoised", curve = "m")), paste(2 * 1:60))
+  expect_named(coef(fit, "prediction_intercept"), c("f", "m"))
+  expect_equal(nrow(fme_applicability(fit, d[1:3, ])), 3)
   terms <- predict(fit, type = "terms")
   expect_equal(rowSums(terms) + attr(terms, "constant"), fitted(fit))
   expect_equal(dim(confint(quietly(fme_bootstrap(fit, 3)), "slope[m]")), c(24, 2))
