@@ -80,6 +80,11 @@ def _share_of_variance(measured: Measured, rows: Array) -> float:
     )
 
 
+def split_is_open(model: Model, name: str) -> bool:
+    """Whether a slope is averaged over how much of the apparent error is signal."""
+    return sum(not (x.in_span or x.for_prediction) for x in model.splits[name].members) > 1
+
+
 def limits_of_slope(model: Model, submodels: tuple[Submodel, ...]) -> Iterator[Diagnostic]:
     """What the data cannot determine."""
     for place, (name, signal) in enumerate(model.signals.items()):
@@ -92,7 +97,7 @@ def limits_of_slope(model: Model, submodels: tuple[Submodel, ...]) -> Iterator[D
                 + " of variation. Of any other part of it, the data say nothing."
             )
             yield about(name, note("finite_rank", template, rank=signal.rank, weight=finite))
-        elif sum(not each.in_span for each in members) > 1:
+        elif split_is_open(model, name):
             template = (
                 "From one curve a subject, fine detail of the true curves cannot be fully told "
                 "from measurement error. The slope is an average over how much of that detail is "

@@ -13,9 +13,9 @@ from pyfme.curves.replicates import Replicates
 from pyfme.curves.sparse import Observations
 from pyfme.data.curve_set import SOLE, as_curve_covariates, by_name
 from pyfme.data.layout import Layout
+from pyfme.inference.error_left import error_share_range
 from pyfme.plots import canvas
 from pyfme.plots.fits import fit_of, is_replicated, is_widened, measured_of, titled
-from pyfme.summary.facts import share_range
 from pyfme.summary.wording import percent, squared
 
 _CURVES = 3
@@ -132,7 +132,7 @@ def error_variance(fitted: Any, *, ax: Axes | None = None, curve: str | None = N
     what = "Variance left over" if is_widened(measured) else "Error variance"
     share = f"{percent(measured.signal.error_share)} of all"
     if (fit := fit_of(fitted)) is not None:
-        low, high = share_range(fit, fit.layout.name_of(curve))
+        low, high = error_share_range(fit, fit.layout.name_of(curve))
         share = "up to " * (percent(low) != percent(high)) + share
     title = f"{what} ({share})"
     units = f"variance ({squared(template.name)})"

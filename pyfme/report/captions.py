@@ -1,12 +1,13 @@
 """What each picture shows, for a reader who is no statistician. An empty text leaves it out."""
 
+from pyfme.inference.error_left import error_share_range
 from pyfme.measurement.measured import Measured
 from pyfme.messages import Diagnostic
 from pyfme.outcome.fit import Fit
 from pyfme.plots.fits import is_quadratic, is_replicated, is_sparse, response_name
 from pyfme.plots.selection import has_evidence, rank_evidence
 from pyfme.summary import terms
-from pyfme.summary.facts import share_range, share_text
+from pyfme.summary.facts import share_text
 
 
 def _said(fit: Fit, code: str, curve: str) -> Diagnostic | None:
@@ -123,7 +124,7 @@ def denoised(measured: Measured) -> str:
 
 
 def variance(fit: Fit, curve: str) -> str:
-    low, high = share_range(fit, curve)
+    low, high = error_share_range(fit, curve)
     what = (
         "single replicates" if is_replicated(fit.model.measured[curve]) else "the measured curves"
     )

@@ -12,7 +12,7 @@ import pandas as pd
 from pyfme.data.curve_set import SOLE, sole
 from pyfme.inference import contrasts as contrasting
 from pyfme.inference import hypotheses, tables, wald
-from pyfme.inference.error_left import long_range_confounding
+from pyfme.inference.error_left import error_share_range, long_range_confounding
 from pyfme.inference.regions import regions as find_regions
 from pyfme.inference.survival_tests import proportional_hazards
 from pyfme.measurement.constants import NEGLIGIBLE_ERROR
@@ -79,7 +79,7 @@ def summarise(fit: Fit, contrasts: Mapping[Any, Any] | None = None) -> Summary:
         ratios = contrasting.ratio_table(fit, 1 - LEVEL)
         # A Cox model's table is that of `hazard_ratios`, with a whole unit more of each curve.
         ratios = ratios if fit.baseline is not None else ratios.head(len(fit.coding.names))
-    shares = {name: facts.share_range(fit, name) for name in fit.slopes}
+    shares = {name: error_share_range(fit, name) for name in fit.slopes}
     regions = found.attempt("regions", find_regions, fit)
     answers = _effect_answers(fit, found, regions, asked, shares)
     scores = fit.has_subjects and found.attempt("cross-validation", held_out_scores, fit)

@@ -50,7 +50,9 @@ def correction_answer(
     ]
     if fit.coding.names and fit.layout.response is None:
         moved = list(_covariates(fit, corrected, plain))
-        sentences += ["The covariates' effects hardly change."] * (not moved)
+        sentences += ["The covariates' effects hardly change."] * bool(
+            terms.covariates(fit) and not moved
+        )
         items += moved
     unseen = [x for x in fit.model.measured.values() if not x.measurement.sees_long_range]
     caveat = (

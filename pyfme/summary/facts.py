@@ -82,7 +82,7 @@ def of_fit(fit: Fit) -> Facts:
     facts = [
         (f"{terms.slope(fit, name)}: {label.lower()}" if name else label, text)
         for name, measured in fit.model.measured.items()
-        for label, text in of_curves(measured, share_range(fit, name))
+        for label, text in of_curves(measured, error_share_range(fit, name))
     ]
     facts += of_response(fit.layout, fit.n_missing_response, terms.row(fit))
     if fit.coding.names:
@@ -94,15 +94,6 @@ def of_fit(fit: Fit) -> Facts:
     if fit.model.correction != "auto":
         facts.append(("Correction", fit.model.correction))
     return [*facts, (fit.family.score_name, f"{fit.score:.3f} in the sample")]
-
-
-def share_range(fit: Fit, name: str) -> tuple[float, float]:
-    """Under another correction, the default's range would take a further fit."""
-    if fit.model.correction == "auto":
-        return error_share_range(fit, name)
-    signal, members = fit.model.signals[name], fit.model.offered_splits[name].members
-    shares = [each.error_share for each in members if each.error_share is not None]
-    return min([signal.error_share, *shares]), signal.error_share
 
 
 def _of_sampling(sampling: SamplingDesign, noun: str) -> Facts:

@@ -1,6 +1,8 @@
 """The paragraph for a paper's methods section, written from the fit that was made."""
 
 from pyfme.measurement.measured import Measured
+from pyfme.measurement.signal import Signal
+from pyfme.outcome.cautions import split_is_open
 from pyfme.outcome.fit import Fit
 from pyfme.summary import terms
 from pyfme.summary.wording import counted, percent, series
@@ -16,23 +18,22 @@ _MODELS = {
 _SEPARATIONS = {
     "likelihood": f"Following {_PAPER}, the covariance of {{curves}} was split into a smooth "
     "signal of low rank and an error of short range. The two were fitted by Gaussian likelihood, "
-    "with {rank} and {reach}.",
+    "with {sizes}.",
     "completion": f"As in {_PAPER}, the covariance of {{curves}} was split into a signal of low "
-    "rank and an error of short range by matrix completion, with {rank} and {reach}.",
+    "rank and an error of short range by matrix completion, with {sizes}.",
     "replicates": "The covariances of signal and error in {curves} were estimated by moments from "
     "each subject's replicates, so the error could have any range along the curve. Each subject's "
     "curve was calibrated according to their number of replicates.",
-    "sparse": "The mean, a smooth covariance with {rank}, and {error} were fitted to {curves} at "
-    "each subject's own times by penalised Gaussian likelihood. Each subject's curve was predicted "
-    "from their own measurements.",
-    "principal": "{curves} were reduced to their leading principal components, with no correction.",
+    "sparse": "The mean and covariance of {curves} were fitted to the values at each subject's own "
+    "times by penalised Gaussian likelihood, with {sizes}. Each subject's curve was predicted from "
+    "their own measurements.",
+    "principal": "We reduced {curves} to their leading principal components, with no correction.",
 }
 
 
 def methods_paragraph(fit: Fit) -> str:
-    separations = [_separation(terms.slope(fit, k), x) for k, x in fit.model.measured.items()]
-    if fit.model.correction == "none":
-        separations = []
+    methods = dict.fromkeys(signal.method for signal in fit.model.signals.values())
+    separations = [_separation(fit, each) for each in methods if fit.model.correction != "none"]
     return " ".join([_model(fit), *separations, _slope(fit), _limits(fit)])
 
 
@@ -57,20 +58,27 @@ def _model(fit: Fit) -> str:
     return text + " Measurement error in the curves was corrected by regression calibration."
 
 
-def _separation(name: str, measured: Measured) -> str:
-    signal, settings = measured.signal, measured.settings
-    reach = f"an error band of {percent(signal.bandwidth)} of the domain"
-    text = _SEPARATIONS[signal.method].format(
-        curves=f"the curves for {name}" if name else "the curves",
-        rank=counted(signal.rank, "component"),
-        reach=reach if signal.bandwidth else "error that is uncorrelated along the curve",
-        error="an error of short range" if signal.bandwidth else "an uncorrelated error",
-    )
-    if signal.method in ("likelihood", "completion"):
-        text += f" {_choice(measured)}"
-    if signal.n_missing and settings.method != "completion":
-        text += " Missing values were predicted from the rest of each curve."
-    return text[0].upper() + text[1:]
+def _separation(fit: Fit, method: str) -> str:
+    """Of all curves or levels that were measured by this method."""
+    own = {
+        terms.slope(fit, name): each
+        for name, each in fit.model.measured.items()
+        if each.signal.method == method
+    }
+    sizes = [_sizes(each.signal) + f" for {name}" * bool(name) for name, each in own.items()]
+    which = "" if len(own) == len(fit.slopes) else f" for {series(list(own))}"
+    sentences = [_SEPARATIONS[method].format(curves=f"the curves{which}", sizes="; ".join(sizes))]
+    if method in ("likelihood", "completion"):
+        sentences += dict.fromkeys(map(_choice, own.values()))
+    if any(each.signal.n_missing for each in own.values()):
+        sentences.append("Missing values were predicted from the rest of each curve.")
+    return " ".join(sentences)
+
+
+def _sizes(signal: Signal) -> str:
+    error = f"an error band of {percent(signal.bandwidth)} of the domain"
+    error = error if signal.bandwidth else "uncorrelated error"
+    return f"{counted(signal.rank, 'component')} and {error}"
 
 
 def _choice(measured: Measured) -> str:
@@ -92,9 +100,7 @@ def _slope(fit: Fit) -> str:
             "The slope function was estimated within the signal's components, by Bayesian model "
             "averaging over shrinkage priors."
         )
-    uncertain = any(
-        sum(not each.in_span for each in splits.members) > 1 for splits in fit.model.splits.values()
-    )
+    uncertain = any(split_is_open(fit.model, name) for name in fit.slopes)
     return (
         "The slope function was estimated by Bayesian model averaging over smoothness priors"
         + " and over the share of the apparent error that is signal" * uncertain

@@ -48,7 +48,7 @@ def prediction_answer(fit: Fit, scores: dict[str, float]) -> Answer:
         why = "" if fit.has_subjects else ", since this fit was stored without its subjects"
         text = f"That is not known{why}. The {own}, which flatters the fit."
         return Answer("prediction", question, text)
-    inputs = series(terms.curves(fit) + ["the covariates"] * bool(fit.coding.names))
+    inputs = series(terms.curves(fit) + ["the covariates"] * bool(terms.covariates(fit)))
     held = f"whole {terms.cluster(fit)}s" if clustered else "subjects"
     how = f"These figures are from five-fold cross-validation, which holds out {held} in turn."
     return Answer("prediction", question, f"From {inputs}, {_quality(fit, scores)}", caveat=how)

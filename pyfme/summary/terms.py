@@ -88,4 +88,7 @@ def n_clusters(fit: Fit) -> int:
 
 
 def covariates(fit: Fit) -> list[str]:
-    return [str(name) for name in fit.coding.columns]
+    """Those that the user passed: the factor of `by` is among them only if they put it there."""
+    levels = fit.model.levels
+    added = levels.name if levels is not None and levels.added else None
+    return [str(name) for name in fit.coding.columns if name != added]

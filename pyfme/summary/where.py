@@ -80,7 +80,7 @@ def of_pattern(fit: Fit, names: list[str], found: Mapping[str, Pattern]) -> Iter
     for name in names:
         effect = Effect.of(fit, _label(fit, name, "the overall pattern"), name, change, across)
         whose = f" for {terms.level(fit, name)}" * fit.layout.of_levels
-        yield effect, f"{text}{phrase(fit, *effect.limits)}{then}{whose}."
+        yield effect, f"{text}{phrase(fit, *effect.limits)}{whose}{then}."
         text = "The same pattern goes with "
 
 
@@ -136,4 +136,4 @@ def _opening(fit: Fit, name: str, text: str) -> str:
 
 
 def _label(fit: Fit, name: str, text: str) -> str:
-    return f"{terms.slope(fit, name)}, {text}" if name else text[0].upper() + text[1:]
+    return f"For {terms.slope(fit, name)}, {text}" if name else text[0].upper() + text[1:]

@@ -29,13 +29,12 @@ def with_limits(estimate: float, lower: float, upper: float, null: float = 0.0) 
     """
     values = estimate, lower, upper
     spread = min(estimate - lower, upper - estimate)
-    if not (all(map(math.isfinite, values)) and spread > 0):
+    if not (all(map(math.isfinite, values)) and spread > 0) or (null and upper > 100 * lower):
         return [number(each) for each in values]
     decimals = 1 - math.floor(math.log10(spread))
     for _ in range(_MOST_EXTRA_DIGITS):
         decimals += any(round(each, decimals) == null != each for each in values)
-    if decimals > 6 or max(map(abs, values)) >= 1e7:
-        largest = math.floor(math.log10(max(map(abs, values))))
+    if not -4 <= (largest := math.floor(math.log10(max(map(abs, values))))) < 7:
         return [f"{each:.{min(max(decimals + largest, 1), 15)}e}" for each in values]
     decimals = max(decimals, 0)
     return [f"{round(each, decimals) + 0.0:.{decimals}f}" for each in values]

@@ -79,7 +79,8 @@ def test_the_correction_is_the_known_attenuation():
     (smaller,) = numbers("the overall effect is #% smaller", answer(summary, "correction"))
     error = ((SPREAD / SLOPE.sum()) ** 2 + np.eye(24)) / 2
     uncorrected = np.linalg.solve(KERNEL + error, KERNEL @ SLOPE)
-    assert smaller == pytest.approx(100 - 100 * uncorrected @ KERNEL @ SLOPE / SPREAD**2, abs=4)
+    pattern = KERNEL @ uncorrected
+    assert smaller == pytest.approx(100 - 100 * (uncorrected @ pattern) / (SLOPE @ pattern), abs=4)
     assert "Bandwidth" not in dict(summary.facts)
     assert "replicates" in summary.methods
     assert "short range" not in summary.methods
