@@ -5,6 +5,6 @@ from typing import Any
 
 
 def __getattr__(name: str) -> Any:
-    if name in ("Summary", "SEPARATION", "summarise", "summarise_separation"):
-        return getattr(import_module("pyfme.summary.building"), name)
+    if name == "Summary":
+        return import_module("pyfme.summary.result").Summary
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -41,7 +41,7 @@ def box(ax: Axes, across: Curves, up: Curves, regions: Sequence[Any]) -> str:
             dashes = "-" if region.estimate > 0 else "--"
             size = right - left, top - bottom
             ax.add_artist(Rectangle((left, bottom), *size, fill=False, linestyle=dashes))
-    return "boxes: the slope's mean is clearly positive (solid) or negative" * bool(regions)
+    return "boxes: clearly positive (solid) or negative (dashed)" * bool(regions)
 
 
 def dot(ax: Axes, x: Array, y: Array, band: tuple[Array, Array] | None, words: str) -> str:

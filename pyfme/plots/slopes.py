@@ -221,7 +221,7 @@ def _lines(
     grid = template.grid
     canvas.zero_line(ax)
     for number, (name, values) in enumerate(slopes):
-        weight = {"linewidth": 1.3} if number else {"linewidth": 2, "zorder": 3}
+        weight = {"linewidth": 1.3, "zorder": 3.5} if number else {"linewidth": 2, "zorder": 3}
         entries.append((canvas.line(ax, grid, values, **canvas.style(number), **weight), name))
     if band is not None:
         entries.insert(1, (canvas.area(ax, grid, *band), words))

@@ -67,9 +67,9 @@ def typical(fit: Fit) -> str:
             "that each of them predicts."
         )
     return (
-        f"These are the typical curves of {terms.row(fit)}s whose prediction is one standard "
-        "deviation above the average, and one below it. A place where the two differ need not "
-        "matter itself: it may only go together with one that does."
+        "These are the typical curves behind a prediction of one standard deviation above the "
+        "average, and of one below it. A place where the two differ need not matter itself: it may "
+        "only go together with one that does."
     )
 
 

@@ -8,7 +8,7 @@ from pyfme.outcome.fit import Fit
 from pyfme.sampling.mean_zero import HypothesisTest
 from pyfme.summary import terms
 from pyfme.summary.result import Answer
-from pyfme.summary.where import MOST_REGIONS, Finding
+from pyfme.summary.where import Finding, most_regions
 from pyfme.summary.wording import LEVEL, p_text, series
 
 
@@ -54,7 +54,8 @@ def where_answer(
     if count:
         stretches = "one stretch" if count == 1 else f"{count} stretches"
         text = f"The direction of the effect is clear on {stretches} of the curve"
-        text += f", of which the {MOST_REGIONS} clearest are listed" * (count > MOST_REGIONS) + "."
+        most = most_regions(fit)
+        text += f", of which the {most} clearest are listed" * (count > most) + "."
         caveats.append(
             "A stretch's effect is for a step of about one standard deviation, with the rest of "
             "the curve held the same."

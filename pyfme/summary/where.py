@@ -17,7 +17,6 @@ from pyfme.summary.wording import number, series
 
 # An effect, and the sentence that states it.
 Finding = tuple[Effect, str]
-MOST_REGIONS = 6
 # A pattern is described where it reaches this share of its peak, if that makes few stretches.
 _MARKED, _MOST_STRETCHES = 1 / 3, 3
 
@@ -27,10 +26,15 @@ def slope_of(region: Any) -> str:
     return str(getattr(region, "curve", getattr(region, "group", "")))
 
 
+def most_regions(fit: Fit) -> int:
+    """How many get a sentence. Those of a response curve are many, and overlap."""
+    return 6 if fit.layout.response is None else 3
+
+
 def of_regions(fit: Fit, regions: pd.DataFrame) -> Iterator[Finding]:
     """The clearest ones. Their limits allow for the search."""
     response = fit.layout.response
-    for region in regions.nsmallest(MOST_REGIONS, "p_value").sort_index().itertuples():
+    for region in regions.nsmallest(most_regions(fit), "p_value").sort_index().itertuples():
         name = slope_of(region)
         template, across, then = fit.layout.curves[name], None, ""
         inside, where = window(template.axis, region.start, region.end), ""
