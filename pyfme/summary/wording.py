@@ -9,7 +9,7 @@ import numpy as np
 # Limits are at 95%, so a test is called significant at the matching level.
 LEVEL = 0.05
 _SMALLEST_P, _MOST_EXTRA_DIGITS = 1e-4, 3
-_NAME_WITH_UNIT = re.compile(r"(.*\S)\s*(?:\((.+)\)|\[(.+)\])\s*")
+_NAME_WITH_UNIT = re.compile(r"(.*\S)\s+(?:\((.+)\)|\[(.+)\])\s*")
 
 
 def number(value: float, digits: int = 3) -> str:

@@ -30,6 +30,7 @@ def test_limits_keep_their_width_and_their_side_of_zero(size, spread, sign):
         (squared("angle (degrees)"), "degrees²"),
         (squared("speed [m/s]"), "(m/s)²"),
         (squared("absorbance"), "squared units of absorbance"),
+        (squared("log(bmi)"), "squared units of log(bmi)"),
     ],
 )
 def test_examples(found, expected):
