@@ -85,3 +85,10 @@ def test_gaps_are_bridged_as_numpy_interpolates(seed, periodic):
     for found, row, gap in zip(bridged, values, gaps, strict=True):
         expected = np.interp(grid.unit, grid.unit[~gap], row[~gap], period=periodic or None)
         np.testing.assert_allclose(found, expected)
+
+
+def test_filled_gaps_take_no_variance_from_the_error():
+    data = simulate("M1", 400, 12, error="iid")
+    values = np.where(np.random.default_rng(0).random((400, 12)).argsort() < 4, np.nan, data.W)
+    signal = CovarianceSeparation(rank=3, bandwidth=0).fit(values).measured_.signal
+    assert signal.binned.error.diagonal().mean() == pytest.approx(0.25, rel=0.08)

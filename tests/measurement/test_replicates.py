@@ -100,3 +100,14 @@ def test_the_range_of_the_error_agrees_with_its_test(seed):
     separation = CovarianceSeparation().fit(data.W)
     assert separation.test_uncorrelated_error().p_value < 0.05
     assert separation.bandwidth_ > 0.25
+
+
+def test_weights_undo_the_oversampling_of_noisy_subjects():
+    random, noisy = np.random.default_rng(0), np.arange(1200) < 900
+    X = simulate("M1", 1200, 10, error="none").X.values
+    days = X[:, None] + random.normal(size=(1200, 2, 10)) * np.where(noisy, 2, 0.5)[:, None, None]
+    weights = np.where(noisy, 1.0, 27.0)
+    fit = CovarianceSeparation(rank=3).fit(Curves.from_replicates(days), sample_weight=weights)
+    true = np.linalg.eigvalsh(np.cov(X.T, aweights=weights) / 10)[::-1][:3]
+    assert fit.eigenvalues_ == pytest.approx(true, abs=0.04)
+    assert fit.error_variance_.mean() == pytest.approx(0.1 * 4 + 0.9 * 0.25, rel=0.05)
