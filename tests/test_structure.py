@@ -6,8 +6,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 # Each part may import those before it.
-LAYERS = """_common constants messages curves io sampling data measurement outcome inference summary
-    storage datasets estimators baselines plots report command cli __main__""".split()  # noqa: SIM905
+LAYERS = """_common constants messages curves io sampling data measurement separation outcome
+    inference summary storage datasets estimators baselines plots report command cli
+    __main__""".split()  # noqa: SIM905
 READERS = ("plots", "report")
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): ast.parse(

@@ -192,6 +192,8 @@ def _vector(data: Any, what: str) -> Part:
         data = pd.Series(data).rename_axis("subject")
     if isinstance(data, pd.Series):
         return Part.of(data)
+    if isinstance(data, pd.Categorical | pd.CategoricalIndex):
+        return Part(pd.Series(data))
     values = np.asarray(data, dtype=object if isinstance(data, list | tuple) else None)
     if values.ndim != 1:
         raise ValueError(f"The {what} have shape {values.shape}. Give one value for each curve.")

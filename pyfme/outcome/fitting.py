@@ -11,11 +11,11 @@ from pyfme.data.responses import answered_rows
 from pyfme.data.study import Study
 from pyfme.measurement.measured import Measured, measure_curves
 from pyfme.measurement.methods import Settings
-from pyfme.measurement.replicates.error import correlated_errors
+from pyfme.measurement.replicates.error import cross_error_cautions
 from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, diagnostic_of, refusal, warning
 from pyfme.outcome.carriers import few_carriers, infinite_estimates
-from pyfme.outcome.cautions import about, error_predicts, limits_of_slope
+from pyfme.outcome.cautions import error_predicts, limits_of_slope, of_measurements
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family
 from pyfme.outcome.fit import Fit
@@ -58,9 +58,9 @@ def fit_study(
     infinite = family.monotone_columns(design, data.origin)
 
     said = [*at_the_door, *of_study]
-    said += [about(name, each) for name in measured for each in measured[name].diagnostics]
+    said += of_measurements(model, pilot)
     if data.levels is None:
-        said += [*correlated_errors(data.curves, study.weights, study.clusters)]
+        said += [*cross_error_cautions(data.curves, sampling)]
     said += [*pilot.cautions(leading(study.curves).labels)]
     said += [*family.cautions(joined(pilot.parts), design)]
     with one_thread():

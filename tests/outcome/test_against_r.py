@@ -88,5 +88,5 @@ def test_the_p_value_of_no_effect_is_raos(kind):
         "count": (1.0 * random.poisson(np.exp(linear)), "poisson"),
     }[kind]
     expected = call("stats", _SCORE_TEST, y, data.scores, z, family)[0]
-    found = KINDS[kind]().fit(data.W, y, {"z": z}).test_no_effect().p_value
+    found = KINDS[kind](rank=3).fit(data.W, y, {"z": z}).test_no_effect().p_value
     assert np.log(found) == pytest.approx(np.log(expected), abs=0.2)

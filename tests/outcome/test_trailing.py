@@ -7,6 +7,7 @@ import pytest
 from pyfme import CalibratedRegression, Curves, FitWarning, compare
 from pyfme.baselines import SpectralTruncation
 from pyfme.datasets import load_gait, simulate
+from pyfme.inference.error_left import long_range_confounding
 
 GRID = (np.arange(50) + 0.5) / 50
 BUMP = 12 * np.exp(-(((GRID - 0.4) / 0.1) ** 2) / 2)
@@ -52,7 +53,7 @@ def test_slopes_beyond_the_components_are_held_by_confidence_bands_that_are_not_
     assert miss < miss_in_span
 
 
-def test_no_sample_size_removes_the_doubt_about_the_split():
+def test_no_sample_size_removes_the_uncertainty_of_the_split():
     table = CalibratedRegression().fit(*brownian(20000, 0)).slope_table()
     assert np.mean((table["lower"] < BUMP) & (table["upper"] > BUMP)) > 0.85
 
@@ -121,3 +122,68 @@ def test_prediction_intervals_hold_new_responses():
     table = CalibratedRegression().fit(W, y).prediction_table(new, level=0.8)
     inside = (table["prediction_lower"] < truth) & (truth < table["prediction_upper"])
     assert inside.mean() == pytest.approx(0.8, abs=0.04)
+
+
+@pytest.mark.filterwarnings("ignore::pyfme.FitWarning")
+@pytest.mark.parametrize("error", [0, 1])
+def test_a_covariate_that_follows_the_curve_is_not_significant(rough, error):
+    rows = []
+    for seed in range(12):
+        data = rough(3000, seed, error)
+        z = data.effect + data.random.normal(size=3000)
+        rows.append(
+            CalibratedRegression().fit(data.W, data.y, {"z": z}).coefficient_table().iloc[1]
+        )
+    table = pd.DataFrame(rows)
+    assert np.sum(table["p_value"] < 0.05) <= 2
+    # With the true curves, the standard error would be 1 / √n.
+    assert table["std_error"].mean() * np.sqrt(3000) < (6 if error else 1.15)
+
+
+def test_a_significant_covariate_that_long_range_error_explains_is_noted(rough):
+    data = rough(3000, 0, error=0)
+    W, y = (
+        data.X + data.random.normal(0, 0.4, (3000, 1)),
+        data.X.mean(axis=1) + data.y - data.effect,
+    )
+    table = pd.DataFrame(data.random.normal(size=(3000, 2)), columns=["proxy", "age"])
+    table["proxy"] += 2 * data.X.mean(axis=1)
+    fit = CalibratedRegression().fit(
+        W + data.random.normal(0, 0.1, W.shape), y + table["age"], table
+    )
+    (note,) = long_range_confounding(fit.fit_)
+    assert note.numbers["covariates"] == ("proxy",)
+
+
+def test_an_effect_on_a_small_component_is_seen():
+    random = np.random.default_rng(0)
+    scores = random.normal(size=(120, 14))
+    W = scores * 0.4 ** np.arange(14) @ np.cos(np.pi * np.arange(14)[:, None] * GRID)
+    fit = CalibratedRegression().fit(W, scores[:, 13] + random.normal(size=120))
+    assert fit.test_no_effect().p_value < 1e-3
+
+
+def test_the_band_holds_a_jump(rough):
+    held = []
+    for seed in range(8):
+        data = rough(1500, seed, error=0)
+        step = 6.0 * (data.grid > 0.6)
+        y = data.X @ step / 32 + 0.5 * (data.y - data.effect)
+        lower, upper = CalibratedRegression().fit(data.W, y).conf_band()
+        held.append(np.all((lower < step) & (step < upper)))
+    assert sum(held) >= 6
+
+
+def test_prediction_limits_carry_the_estimates_variance_and_the_gaps():
+    data = simulate("M1", 30, 20, error="none")
+    fit = CalibratedRegression(rank=3).fit(data.W, data.y)
+    row = fit.prediction_table(20 * data.W.values[:1]).iloc[0]
+    columns, far = np.column_stack([np.ones(30), data.scores]), np.append(1, 20 * data.scores[0])
+    squares = np.linalg.lstsq(columns, data.y, rcond=None)[1][0]
+    exact = 2.056 * np.sqrt(squares / 26 * (1 + far @ np.linalg.solve(columns.T @ columns, far)))
+    assert row["prediction_upper"] - row["estimate"] == pytest.approx(exact, rel=0.35)
+
+    (W, y), (new, truth) = brownian(400, 0), brownian(1000, 1)
+    new[:, 10:] = np.nan
+    table = CalibratedRegression().fit(W, y).prediction_table(new)
+    assert np.mean((table["prediction_lower"] < truth) & (truth < table["prediction_upper"])) > 0.9

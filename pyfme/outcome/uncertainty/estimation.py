@@ -22,8 +22,10 @@ from pyfme.outcome.uncertainty.jumps import jump_errors
 from pyfme.outcome.uncertainty.linearisation import RESPONSE_GROUPS, Errors, Linearisation
 from pyfme.outcome.uncertainty.unidentified import unidentified
 
-# Lighter submodels count only in the spread, and only heavier ones are worth a jackknife.
-_WORTH_LINEARISING, _WORTH_REFITTING = 0.02, 0.05
+# Lighter submodels count only in the spread.
+_WORTH_LINEARISING = 0.02
+# A jackknife is slow, and enters with the square of its submodels' weight.
+_WORTH_REFITTING = 0.3
 # The slope's degrees of freedom are those of this many leading components of each curve.
 _LEADING = 3
 
@@ -157,11 +159,10 @@ class _Estimation:
                 if split.projection is None
             }
             for each in self.linear
-            if each.weight > _WORTH_REFITTING
         }
-        if not (names := set().union(*own.values())):
+        if sum(each.weight for each in own if own[each]) < _WORTH_REFITTING:
             return None, []
-        refits = jackknife.refits(model, names)
+        refits = jackknife.refits(model, set().union(*own.values()))
         found = {x: jackknife.jackknife(self.linear[x], refits, self.origin) for x in own if own[x]}
         turns: list[Sequence[tuple[float, Terms]]] = [
             [(self.weights[x], turn) for turn in each] for x, (_, each) in found.items() if each
