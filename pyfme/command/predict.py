@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from pyfme.command.console import complain, say, say_notes, step
@@ -21,11 +22,6 @@ from pyfme.data.study import Study
 from pyfme.estimators.saving import load
 from pyfme.messages import diagnostic_of, listed, warning
 from pyfme.outcome.fit import Fit
-
-_RATES = warning(
-    "absent_exposure",
-    "The fit had an exposure, so these are rates in one unit of it. For counts, pass --exposure.",
-)
 
 
 def run(arguments: Namespace, read_r: ReadR) -> None:
@@ -48,11 +44,15 @@ def run(arguments: Namespace, read_r: ReadR) -> None:
                 table = table.assign(
                     **_survival(model, curves, study, asked, arguments.level, found)
                 )
+            with _unless_stored_without(found, "flags for unusual curves"):
+                distances = model.applicability(curves, study.covariates)
+                # A response curve has several rows a subject.
+                rows = np.arange(len(study)).repeat(len(table) // len(study))
+                table = table.assign(**{name: x.to_numpy()[rows] for name, x in distances.items()})
     if table.index.name is None:
         table.index += 1
     write_whole(table.rename_axis("subject").reset_index(), out)
-    rates = [_RATES] * (fit.has_exposure and study.exposure is None)
-    said = [x for x in (*inputs.diagnostics, *cautions(study), *found, *rates) if x.level != "note"]
+    said = [x for x in (*inputs.diagnostics, *cautions(study), *found) if x.level != "note"]
     for message in dict.fromkeys(map(dialect().say, said)):
         complain(message, "warning")
     recall_warnings(model)

@@ -58,6 +58,8 @@ def write_tables(
     }
     if fit.baseline is not None:
         optional["proportional_hazards.csv"] = model.test_proportional_hazards
+    if hasattr(model, "prediction_coef_"):
+        optional["prediction_coefficients.csv"] = lambda: _prediction_coefficients(model)
     notes = []
     for name, make in optional.items():
         try:
@@ -97,6 +99,31 @@ def _slope_covariance(model: Any, name: str) -> pd.DataFrame:
     headers = [f"{point:.15g}" for point in model.fit_.layout.curves[name].grid]
     matrix = model.slope_covariance(name or None).reshape(len(rows), -1)
     return pd.concat([rows, pd.DataFrame(matrix, rows.index, headers)], axis=1)
+
+
+def _prediction_coefficients(model: Any) -> pd.DataFrame:
+    """A prediction is the sum of coefficient × weight × value, over the rows of its group."""
+    layout, levels = model.fit_.layout.as_given, model.fit_.model.levels
+    parts = model.prediction_intercept_, model.prediction_covariate_coef_, model.prediction_coef_
+
+    def table(intercept: Any, covariates: Any, slopes: Any) -> pd.DataFrame:
+        curves = layout.curves
+        slopes = slopes if layout.several else dict.fromkeys(curves, slopes)
+        scalars = pd.DataFrame({"term": ["intercept", *model.covariate_names_], "weight": 1.0})
+        points = [
+            pd.DataFrame({"term": name or "curve", "grid": own.grid, "weight": own.weights})
+            for name, own in curves.items()
+        ]
+        rows = pd.concat([scalars, *points])[["term", "grid", "weight"]]
+        values = np.hstack([np.expand_dims(intercept, -1), covariates, *map(slopes.get, curves)])
+        if layout.response is not None:
+            rows = pd.DataFrame({"response_grid": layout.response.grid}).merge(rows, how="cross")
+        return rows.assign(coefficient=values.ravel())
+
+    if levels is None:
+        return table(*parts)
+    tables = {str(label): table(*(part[label] for part in parts)) for label in levels.labels}
+    return pd.concat(tables, names=["group"]).reset_index("group")
 
 
 def _tests(summary: Summary) -> pd.DataFrame:

@@ -19,6 +19,7 @@ _NAMES = {name: f"--model {model}" for model, name in MODELS.items()} | {
     "Curves.from_replicates": "--replicate",
     "False": "none",
     "NaN": "NA",
+    "applicability": "The column outside flags them, and the larger of t2 and q",
     "astype('category')": "a letter before each value",
     "grid_": "which is in its slope.csv",
     "pandas.to_numeric": "your spreadsheet",
@@ -59,6 +60,8 @@ _TEMPLATES = {
     "times. Choose from {columns:12} with --time-column and --event-column.",
     "other_grid_size": "The new curves have {shape[1]} points, and those of the fit had {size}. "
     "Read them with the flags of the fit, or put them on its grid, which is in its slope.csv.",
+    "rates_without_exposure": "The fit had an exposure, so these are rates in one unit of it. For "
+    "counts, pass --exposure.",
     "rows_moved": "The rows of the {what} are numbered {labels}, and those of the {bare} have no "
     "labels, so it is unclear which belong together. Give both files a column named 'subject'.",
     "single_point": "Each curve has {count} point(s), and needs at least two. Check --layout.",

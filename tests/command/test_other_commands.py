@@ -2,6 +2,8 @@
 
 import io
 import os
+import re
+import shlex
 import subprocess
 import sys
 import threading
@@ -13,7 +15,8 @@ import pytest
 from matplotlib.image import imread
 
 import pyfme
-from pyfme.command import console
+from pyfme.command import console, help_texts
+from pyfme.command.arguments import build_parser
 
 
 def test_demo_arrives_at_the_published_ranks(tmp_path, monkeypatch, run):
@@ -23,6 +26,8 @@ def test_demo_arrives_at_the_published_ranks(tmp_path, monkeypatch, run):
     for words in ("54.2%", "50.3%", "cross-validated"):
         assert words in done.out
         assert words in (out / "report.html").read_text("utf-8")
+    for text in (done.out, (out / "report.html").read_text("utf-8")):
+        assert text.index("is related to hip angle") < text.index("Beside the paper")
     table = pd.read_csv(out / "comparison.csv")
     assert list(table["rank"][:2]) == [5, 4]
     assert list(table["r2"][:2]) == pytest.approx([0.542, 0.503], abs=0.02)
@@ -73,3 +78,11 @@ def test_an_ascii_terminal_gets_plain_signs():
     stream = io.TextIOWrapper(io.BytesIO(), "ascii", newline="\n")
     console.say("R² of Zoë", stream)
     assert stream.buffer.getvalue() == b"R2 of Zo\\xeb\n"
+
+
+def test_the_examples_of_the_page_and_of_the_help_are_valid_commands():
+    page = (Path(__file__).parents[2] / "docs" / "command.md").read_text("utf-8")
+    texts = [page.replace("\\\n", ""), *(x.examples or "" for x in help_texts.COMMANDS.values())]
+    lines = re.findall(r"^ *pyfme (.+)", "\n".join([*texts, help_texts.START]), re.M)
+    asked = {build_parser().parse_args(shlex.split(line)).command for line in lines}
+    assert asked == set(help_texts.COMMANDS) - {"doctor"}
