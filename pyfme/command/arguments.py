@@ -61,7 +61,7 @@ def _fit(parser: ArgumentParser) -> None:
     add = parser.add_argument_group("survival times", help_texts.SURVIVAL).add_argument
     add("--time-column", metavar="NAME", help="the time of the event, or of censoring")
     add("--event-column", metavar="NAME", help="1 for an event and 0 if censored, or see --event")
-    optional = {"type": flags.name_or_none, "metavar": "NAME"}
+    optional: dict[str, Any] = {"type": flags.name_or_none, "metavar": "NAME"}
     add("--entry-column", help="when a subject came under observation; or none", **optional)
     add("--stratum-column", help="groups with their own baseline hazard; or none", **optional)
 

@@ -114,7 +114,7 @@ def _only_response(home: File, free: list[str]) -> list[str]:
     return free
 
 
-def take_response(files: Files, place: Place, used: Collection[str]) -> Response:
+def take_response(files: Files, place: Place, used: Collection[str | None]) -> Response:
     """Once the files are lined up. `used` are all the columns that the model takes."""
     home, arguments = place.file, place.file.source.arguments
     if place.survival is not None:

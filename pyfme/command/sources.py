@@ -101,7 +101,8 @@ class Source:
             flags["missing"] = False
         if getattr(self.arguments, "groups", None) and not flags.get("replicate"):
             flags.setdefault("repeated", "rows")
-        options = Options(**flags | {"scalars": tuple(flags.get("scalars", ()))})
+        flags["scalars"] = tuple(flags.get("scalars", ()))
+        options = Options(**flags)
         if not self.is_r:
             if wanted is not None:
                 raise refusal("object_of_table", "{option:object} is for .rds and .RData files.")

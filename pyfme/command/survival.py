@@ -48,7 +48,7 @@ def survival_columns(home: File, time: str | None, free: list[str]) -> SurvivalC
 
 
 def take_survival(
-    files: Files, home: File, columns: SurvivalColumns, used: Collection[str]
+    files: Files, home: File, columns: SurvivalColumns, used: Collection[str | None]
 ) -> pd.DataFrame:
     """Once the files are lined up. `used` are all the columns that the model takes."""
     source = home.contents.columns.copy(deep=False)

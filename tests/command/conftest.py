@@ -50,6 +50,12 @@ def run(capsys):
 
 
 @pytest.fixture
+def undrawn(monkeypatch):
+    """The figures are half of a small fit's time, and most tests look only at tables."""
+    monkeypatch.setattr("pyfme.command.fit.sections", lambda *_, **__: [])
+
+
+@pytest.fixture
 def read():
     """What `pyfme fit` would fit, without the fit."""
 

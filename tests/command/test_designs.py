@@ -37,6 +37,7 @@ def test_identifiers_under_any_name_match_the_files(lab, read, name, labels):
 @pytest.mark.parametrize(
     ("column", "value", "words"), [("sex", "F", ["'F'", "'f'"]), ("y", -999, ["-999", "s3"])]
 )
+@pytest.mark.usefixtures("undrawn")
 def test_a_slip_in_a_column_is_named(lab, run, column, value, words):
     lab.people.loc["s3", column] = value
     lab.people.join(lab.curves).to_csv("all.csv")
@@ -148,6 +149,7 @@ def test_a_cluster_that_is_left_out_still_counts_in_its_stratum(lab, read):
     assert set(study.strata["n_clusters"]) == {4}
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_slope_within_people_ignores_their_own_levels(lab, run):
     person = np.arange(80) // 8
     level = 20 * pd.Series(lab.truth.y).groupby(person).transform("mean").to_numpy()

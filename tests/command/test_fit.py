@@ -20,6 +20,7 @@ def record():
     return json.loads(Path("out/summary.json").read_text())
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_results_hold_the_truth_and_equal_the_library(lab, run):
     done = run("fit curves.csv people.csv --response-column y --covariates age sex --out out")
     assert (done.status, done.errors) == (0, [])

@@ -30,6 +30,7 @@ def test_earlier_results_need_overwrite(lab, run):
     assert contents() == before
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_overwrite_removes_stale_results_and_keeps_other_files(lab, run):
     publish("old", ("slope.csv", "quadratic.csv"))
     Path("out/notes.txt").write_text("mine")
@@ -94,6 +95,7 @@ def test_results_that_arrive_during_a_run_are_not_replaced(lab):
     assert Path("out/slope.csv").read_text() == "other"
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_table_that_was_not_asked_for_gives_way_to_the_users_file(lab, run):
     Path("regions.csv").write_text("mine")
     done = run("fit all.csv y --rank 3 --bandwidth 0 --out . --quiet")

@@ -26,6 +26,7 @@ def test_a_curve_in_other_units_is_flagged_after_the_predictions(lab, run, respo
 
 
 @pytest.mark.parametrize("line", ["y --by sex", "knee.csv", "y --more-curves knee.csv"])
+@pytest.mark.usefixtures("undrawn")
 def test_the_coefficients_give_the_predictions_by_hand(lab, run, line):
     knee = pyfme.datasets.simulate(n=80, n_points=8, error="iid", random_state=1).W.to_frame()
     knee.set_axis(lab.curves.index).to_csv("knee.csv")

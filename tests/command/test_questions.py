@@ -29,6 +29,7 @@ def changes(line):
     return read_changes(build_parser().parse_args(["contrast", "a.pyfme", *shlex.split(line)]))
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_fit_answers_and_can_be_asked_again_without_its_data(lab, run):
     grid = lab.curves.columns.to_numpy(float)
     pd.DataFrame({"grid": grid, "=wave": np.sin(2 * np.pi * grid)}).to_csv("c.csv", index=False)
