@@ -16,8 +16,9 @@ from pyfme.outcome.families import Binomial
 class CalibratedLogisticRegression(ClassifierMixin, CalibratedModel):
     """The log odds of `classes_[1]` are intercept + ∫ coef(t) X(t) dt.
 
-    Parameters and attributes are those of `CalibratedRegression`. Calibration removes most of the
-    bias that the error causes, but here not all: strong effects stay somewhat too small.
+    Parameters and attributes are those of `CalibratedRegression`. By default the probability is
+    averaged over what the data leave unknown of the true curve. With a fixed rank or
+    `slope_prior="components"` it is not, and strong effects then stay somewhat too small.
 
     Attributes
     ----------

@@ -16,7 +16,7 @@ from pyfme.data.layout import Layout
 from pyfme.data.study import line_up
 from pyfme.estimators.base import SeparatingEstimator, checked_bandwidth, describe, forget_fit
 from pyfme.estimators.routing import requests
-from pyfme.measurement.likelihood.search import WIDEST_BAND
+from pyfme.measurement.constants import WIDEST_BAND
 from pyfme.measurement.measured import Measured, measure_curves
 from pyfme.messages import Diagnostic, announce
 from pyfme.sampling.mean_zero import HypothesisTest
@@ -153,7 +153,7 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         return self.measured_.measurement.placed(curves)
 
     def transform(self, W: Any) -> Array:
-        """The calibrated scores: the best linear prediction of those of the true curves.
+        """The calibrated scores: the best linear prediction of those of the signal.
 
         Parameters
         ----------
@@ -175,7 +175,9 @@ class CovarianceSeparation(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Se
         return self._measured.measurement.scores(self._placed(W)).values
 
     def denoise(self, W: Any) -> Curves:
-        """The predicted true curves, at every point, also where a value was missing.
+        """The calibrated curves: the best linear prediction of the signal at every point.
+
+        They are smoother than the true curves, and have values also where one was missing.
 
         Parameters
         ----------

@@ -61,7 +61,8 @@ def _for_sensitivity(whole: Uncertainty) -> Uncertainty:
     """Under another correction, only contrasts and the covariates' effects are asked for."""
     whole = _pooled(whole)
     stacks = {
-        x: tuple({SCALARS: own[SCALARS]} for own in getattr(whole.reported, x)) for x in PARTS
+        part: tuple({SCALARS: own} for own in whole.reported.stacks(SCALARS, (part,)))
+        for part in PARTS
     }
     return replace(whole, reported=replace(whole.reported, **stacks))
 

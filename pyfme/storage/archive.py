@@ -45,9 +45,13 @@ def pack(tree: Any) -> bytes:
         return {"array": keys[id(value)]}
 
     text, archive = json.dumps(tree, default=set_aside).encode(), io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as members:
+    with zipfile.ZipFile(archive, "w") as members:
         for name, array in {"tree": np.frombuffer(text, dtype=np.uint8), **arrays}.items():
-            with members.open(f"{name}.npy", "w", force_zip64=True) as member:
+            # Measured numbers hardly shrink, unless many are zero, and trying takes long.
+            dense = array.dtype == float and np.count_nonzero(array) > 0.9 * array.size
+            entry = zipfile.ZipInfo(f"{name}.npy")
+            entry.compress_type = zipfile.ZIP_STORED if dense else zipfile.ZIP_DEFLATED
+            with members.open(entry, "w", force_zip64=True) as member:
                 np.lib.format.write_array(member, array, allow_pickle=False)
     return archive.getvalue()
 

@@ -135,6 +135,18 @@ def test_what_is_no_whole_fit_is_refused(tmp_path, model):
             load(path)
 
 
+def test_a_saved_fit_on_a_signal_that_trails_off_gives_the_same_answers(tmp_path):
+    random = np.random.default_rng(0)
+    X = random.normal(size=(100, 24)).cumsum(axis=1)
+    W, age = X + random.normal(size=(100, 12)).repeat(2, axis=1), random.normal(X[:, 5])
+    model = CalibratedRegression().fit(W, random.normal(X[:, :12].mean(axis=1)), {"age": age})
+    model.save(tmp_path / "fit.pyfme")
+    again = load(tmp_path)
+    for name in ("slope_table", "regions", "sensitivity", "coefficient_table", "covariance"):
+        pd.testing.assert_frame_equal(getattr(again, name)(), getattr(model, name)(), rtol=1e-6)
+    assert again.test_constant_slope().p_value == pytest.approx(model.test_constant_slope().p_value)
+
+
 def test_labels_that_json_lacks_are_stored():
     day = pd.Timestamp("2020-03-01 12:00", tz="UTC")
     labels = [pd.Interval(0.5, 2), pd.Interval(day, day, "both"), day, day.date(), day - day]
