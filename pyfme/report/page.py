@@ -9,7 +9,8 @@ import pandas as pd
 
 from pyfme import __version__
 from pyfme.report.figures import Section
-from pyfme.summary.result import Summary, html_answer, html_facts, html_list, html_table
+from pyfme.summary.markup import html_facts, html_list, html_table
+from pyfme.summary.result import Summary, html_answer
 
 _STYLE = """
 body { font: 17px/1.5 system-ui, sans-serif; color: #1c1c1c; background: white;

@@ -23,6 +23,7 @@ from pyfme.sampling.mean_zero import HypothesisTest
 from pyfme.summary import advice, facts, terms, where
 from pyfme.summary.answers import related_answer, where_answer
 from pyfme.summary.checks import finding, of_proportional_hazards
+from pyfme.summary.contrasts import of_contrasts
 from pyfme.summary.correction import correction_answer
 from pyfme.summary.methods import methods_paragraph
 from pyfme.summary.pattern import patterns
@@ -65,7 +66,9 @@ class _Findings:
 def summarise(fit: Fit, contrasts: Mapping[Any, Any] | None = None) -> Summary:
     """`contrasts` are changes by name, as `contrast` takes them. A wrong one is an error."""
     found, layout, family = _Findings(list(fit.diagnostics)), fit.layout, fit.family
-    asked, table = _asked(fit, contrasts, found) if contrasts else ([], None)
+    asked, table = (
+        ([], None) if contrasts is None else of_contrasts(fit, contrasts, found.diagnostics)
+    )
     coefficients = ratios = None
     if layout.response is None:
         coefficients = found.attempt("standard errors", tables.coefficient_table, fit)
@@ -82,7 +85,7 @@ def summarise(fit: Fit, contrasts: Mapping[Any, Any] | None = None) -> Summary:
     shares = {name: error_share_range(fit, name) for name in fit.slopes}
     regions = found.attempt("regions", find_regions, fit)
     answers = _effect_answers(fit, found, regions, asked, shares)
-    scores = fit.has_subjects and found.attempt("cross-validation", held_out_scores, fit)
+    scores = found.attempt("cross-validation", held_out_scores, fit) if fit.has_subjects else None
     _check_model(fit, found)
     found.diagnostics += advice.try_within_groups(fit)
     return replace(
@@ -101,34 +104,9 @@ def summarise(fit: Fit, contrasts: Mapping[Any, Any] | None = None) -> Summary:
         contrasts=table,
         ratios=ratios,
         ratio_name=terms.ratio(fit),
-        held_out=scores or None,
+        held_out=scores,
         error_share_range=sole(shares),
     )
-
-
-def _asked(
-    fit: Fit, changes: Mapping[Any, Any], found: _Findings
-) -> tuple[list[where.Finding], pd.DataFrame]:
-    """Of several curves, each takes the changes that suit its grid. Every change must suit one."""
-    if len(terms.curves(fit)) == 1:
-        table = contrasting.contrast(fit, changes).reset_index()
-        found.diagnostics += contrasting.cautions(fit, changes)
-        return [x for name in fit.slopes for x in where.of_contrasts(fit, name, changes)], table
-    findings, parts = [], []
-    for label, change in changes.items():
-        refusals = []
-        for name in fit.slopes:
-            try:
-                part = contrasting.contrast(fit, {label: change}, name)
-            except ValueError as error:
-                refusals.append(error)
-                continue
-            parts.append(tables.listed(fit, {name: part.reset_index()}))
-            found.diagnostics += contrasting.cautions(fit, {label: change}, name)
-            findings += where.of_contrasts(fit, name, {label: change})
-        if len(refusals) == len(fit.slopes):
-            raise refusals[0]
-    return findings, pd.concat(parts, ignore_index=True)
 
 
 def _effect_answers(

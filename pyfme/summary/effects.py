@@ -62,7 +62,8 @@ def phrase(fit: Fit, estimate: float, lower: float, upper: float) -> str:
     unit, response = terms.response_unit(fit), terms.response(fit)
     if ratio := terms.ratio(fit):
         with np.errstate(over="ignore"):
-            value, low, high = with_limits(*np.exp([estimate, lower, upper]).tolist(), null=1.0)
+            estimate, lower, upper = np.exp([estimate, lower, upper]).tolist()
+        value, low, high = with_limits(estimate, lower, upper, null=1.0)
         return f"{'an' if ratio[0] == 'o' else 'a'} {ratio} of {value} (95% limits {low} to {high})"
     if lower > 0 or upper < 0:
         value, low, high = with_limits(abs(estimate), *sorted([abs(lower), abs(upper)]))

@@ -10,6 +10,7 @@ response curve, η is the first principal component of the predicted curves.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -64,7 +65,7 @@ def _covariance_roots(fit: Fit) -> dict[str, tuple[Array, Array]]:
     shares = np.tile(design.weights, (len(scores), 1))
     if model.membership is not None:
         shares = shares * members(design.fixed, model.membership)
-    found = {}
+    found: dict[str, Any] = {}
     for name, values, own, share in zip(fit.slopes, scores, functions, shares, strict=True):
         share = share / share.sum()
         found[name] = np.linalg.qr((values - share @ values) * np.sqrt(share)[:, None], "r"), own

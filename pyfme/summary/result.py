@@ -10,9 +10,8 @@ import pandas as pd
 
 from pyfme.messages import PYTHON, Diagnostic, Dialect
 from pyfme.sampling.mean_zero import HypothesisTest
-from pyfme.summary.wording import p_number
+from pyfme.summary.markup import filled, html_facts, html_list, html_table, item, shown
 
-_WIDTH = 96
 # Notes that the answers already give, in their place.
 _ANSWERED = ("trailing_signal",)
 
@@ -163,17 +162,17 @@ class Summary:
     def __repr__(self) -> str:
         blocks = [[self.title]]
         for answer in self.answers:
-            text = _filled(answer.text, "  ", "  ")
-            blocks.append([answer.question, text, *map(_item, answer.items)])
-            blocks[-1] += [_filled(answer.caveat, "  ", "  ")] * bool(answer.caveat)
+            text = filled(answer.text, "  ", "  ")
+            blocks.append([answer.question, text, *map(item, answer.items)])
+            blocks[-1] += [filled(answer.caveat, "  ", "  ")] * bool(answer.caveat)
         if self.answers:
             blocks.append(["The data and the fit"])
         width = max([15, *(len(name) for name, _ in self.facts)])
-        blocks[-1] += [_filled(x, f"  {k:<{width}} ", " " * (width + 3)) for k, x in self.facts]
+        blocks[-1] += [filled(x, f"  {k:<{width}} ", " " * (width + 3)) for k, x in self.facts]
         for title, table in self.tables():
             text = shown(table).set_index("term").rename_axis(None).to_string()
             blocks.append([title, textwrap.indent(text, "  ")])
-        blocks += [[title, *map(_item, texts)] for title, texts in self._lists()]
+        blocks += [[title, *map(item, texts)] for title, texts in self._lists()]
         return "\n\n".join("\n".join(lines) for lines in blocks)
 
     def _repr_html_(self) -> str:
@@ -186,49 +185,9 @@ class Summary:
         return f'<div class="pyfme-summary">{"".join(parts)}</div>'
 
 
-def shown(table: pd.DataFrame, digits: int = 4) -> pd.DataFrame:
-    """The table with its numbers as text."""
-
-    def text(value: float) -> str:
-        return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:.{digits}g}"
-
-    numeric = table.select_dtypes(float)
-    return table.assign(
-        **{k: x.map(p_number if k == "p_value" else text) for k, x in numeric.items()}
-    )
-
-
-def html_table(table: pd.DataFrame, digits: int = 4) -> str:
-    cells = shown(table, digits)
-    head = "".join(f"<th>{escape(str(name))}</th>" for name in cells.columns)
-    rows = ("".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in cells.to_numpy())
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<table class="dataframe"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-
-
 def html_answer(answer: Answer) -> str:
     caveat = f"<p><small>{escape(answer.caveat)}</small></p>" * bool(answer.caveat)
     return f"<p>{escape(answer.text)}</p>{html_list(answer.items)}{caveat}"
-
-
-def html_facts(facts: list[tuple[str, str]]) -> str:
-    rows = "".join(f"<tr><th>{escape(a)}</th><td>{escape(b)}</td></tr>" for a, b in facts)
-    return f"<table>{rows}</table>"
-
-
-def html_list(texts: Any) -> str:
-    return f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in texts)}</ul>" if texts else ""
-
-
-def _filled(text: str, first: str, rest: str) -> str:
-    # A p-value stays on one line with its "p".
-    held = text.replace("p < ", "p\0<\0").replace("p = ", "p\0=\0")
-    options: Any = {"initial_indent": first, "subsequent_indent": rest, "break_on_hyphens": False}
-    return textwrap.fill(held, _WIDTH, **options).replace("\0", " ")
-
-
-def _item(text: str) -> str:
-    return _filled(text, "  - ", "    ")
 
 
 def _plain(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Where the curve matters, and by how much: regions, the overall pattern, the user's contrasts."""
+"""Where the curve matters, and by how much: its regions and its overall pattern."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -8,7 +8,7 @@ import pandas as pd
 
 from pyfme._common import Array
 from pyfme.curves.container import Curves
-from pyfme.inference.changes import changes_of, window
+from pyfme.inference.changes import window
 from pyfme.outcome.fit import Fit
 from pyfme.summary import terms
 from pyfme.summary.effects import Effect, phrase, usual_step
@@ -47,22 +47,22 @@ def of_regions(fit: Fit, regions: pd.DataFrame) -> Iterator[Finding]:
             terms.stretch(template, region.start, region.end),
             usual_step(fit, name, inside),
         )
-        effect = Effect.of(fit, _label(fit, name, place + where), name, step * inside, across)
+        effect = Effect.of(fit, labelled(fit, name, place + where), name, step * inside, across)
         area = step * inside @ template.weights
         effect = effect.with_limits(
             area * region.estimate, area * region.lower, area * region.upper
         )
-        text = f"{place}, {_raised(fit, name, step)} goes with {phrase(fit, *effect.limits)}{then}."
-        yield effect, _opening(fit, name, text)
+        text = f"{place}, {raised(fit, name, step)} goes with {phrase(fit, *effect.limits)}{then}."
+        yield effect, opening(fit, name, text)
 
 
 def throughout(fit: Fit, name: str) -> Finding:
     """The whole curve raised. The data did not suggest this question, so its limits are fair."""
     ones = np.ones(len(fit.layout.curves[name].grid))
     step = usual_step(fit, name, ones)
-    effect = Effect.of(fit, _label(fit, name, "throughout"), name, step * ones)
-    text = f"over its whole length, {_raised(fit, name, step)} goes with "
-    return effect, _opening(fit, name, f"{text}{phrase(fit, *effect.limits)}{_on_average(fit)}.")
+    effect = Effect.of(fit, labelled(fit, name, "throughout"), name, step * ones)
+    text = f"over its whole length, {raised(fit, name, step)} goes with "
+    return effect, opening(fit, name, f"{text}{phrase(fit, *effect.limits)}{on_average(fit)}.")
 
 
 def of_pattern(fit: Fit, names: list[str], found: Mapping[str, Pattern]) -> Iterator[Finding]:
@@ -82,21 +82,10 @@ def of_pattern(fit: Fit, names: list[str], found: Mapping[str, Pattern]) -> Iter
     text = f"Overall, when the {high} is high, {terms.curve(fit, names[0])} is typically "
     text += f"{described(template, change)}. That pattern goes with "
     for name in names:
-        effect = Effect.of(fit, _label(fit, name, "the overall pattern"), name, change, across)
+        effect = Effect.of(fit, labelled(fit, name, "the overall pattern"), name, change, across)
         whose = f" for {terms.level(fit, name)}" * fit.layout.of_levels
         yield effect, f"{text}{phrase(fit, *effect.limits)}{whose}{then}."
         text = "The same pattern goes with "
-
-
-def of_contrasts(fit: Fit, name: str, changes: Mapping[Any, Any]) -> Iterator[Finding]:
-    template = fit.layout.curves[name]
-    for label, change in changes_of(changes, template).items():
-        effect = Effect.of(fit, _label(fit, name, f'the change "{label}"'), name, change)
-        what = f"of {terms.curve(fit, name)}"
-        if isinstance(given := changes[label], tuple) and len(given) == 2:
-            what = f"({_raised(fit, name, 1.0)} {terms.stretch(template, *given)})"
-        text = f'the change "{label}" {what} goes with {phrase(fit, *effect.limits)}'
-        yield effect, _opening(fit, name, f"{text}{_on_average(fit)}.")
 
 
 def described(template: Curves, change: Array) -> str:
@@ -124,20 +113,20 @@ def described(template: Curves, change: Array) -> str:
     return f"{series(parts)}, by up to {size}"
 
 
-def _raised(fit: Fit, name: str, step: float) -> str:
+def raised(fit: Fit, name: str, step: float) -> str:
     size = terms.amount(number(step), terms.curve_unit(fit.layout.curves[name]))
     return f"{terms.curve(fit, name, 'a curve')} higher by {size}"
 
 
-def _on_average(fit: Fit) -> str:
+def on_average(fit: Fit) -> str:
     return ", on average over the response curve" * (fit.layout.response is not None)
 
 
-def _opening(fit: Fit, name: str, text: str) -> str:
+def opening(fit: Fit, name: str, text: str) -> str:
     if fit.layout.of_levels:
         return f"For {terms.level(fit, name)}: {text}"
     return text[0].upper() + text[1:]
 
 
-def _label(fit: Fit, name: str, text: str) -> str:
+def labelled(fit: Fit, name: str, text: str) -> str:
     return f"For {terms.slope(fit, name)}, {text}" if name else text[0].upper() + text[1:]

@@ -201,3 +201,12 @@ def test_an_outlier_is_named_only_if_it_matters():
         said[size] = [x.message for x in model.diagnostics_ if x.code == "outlying_response"]
     assert said[7] == []
     assert said[99][0].startswith("The response of trial 3 of 'p2' lies far")
+
+
+def test_an_outlying_curve_is_named_by_its_row_in_the_whole_sample():
+    X, effect, random = days(120)
+    X[101] *= 8
+    y = effect + random.normal(size=120)
+    model = pyfme.CalibratedRegression().fit(X, y, by=np.arange(120) % 2)
+    (found,) = (each for each in model.diagnostics_ if each.code == "outlying_curve")
+    assert "The curve of subject 102 (counting from 1) lies far" in found.message

@@ -9,6 +9,7 @@ import pytest
 
 import pyfme
 from pyfme.datasets import simulate
+from pyfme.report.drawing import pictures
 from pyfme.report.figures import sections
 from pyfme.report.page import page
 
@@ -51,3 +52,18 @@ def test_warnings_come_first_and_name_their_subjects():
         model = pyfme.CalibratedRegression().fit(pyfme.Curves(values, labels=labels), data.y)
     text = Page(model).text
     assert text.index("'s7'") < text.index("Is the response related") < text.index("The numbers")
+
+
+def test_labels_fit_inside_a_figure_that_has_no_layout_pass():
+    data, name = simulate(n=60, n_points=20, error="iid"), "a very long name " * 6 + "(mg/dl)"
+    W = pyfme.Curves(data.W.values * 3e-3, name=name, grid_name=name)
+    model = pyfme.CalibratedRegression(rank=3, bandwidth=0).fit(W, data.y)
+    figures = pictures(lambda ax: pyfme.plots.slope(model, ax=ax))
+    figures += pictures(lambda axes: pyfme.plots.covariance(model, axes=axes), 3)[2:]
+    for figure in figures:
+        ax, (width, height) = figure.axes[0], figure.get_size_inches()
+        drawn = figure.get_tightbbox()
+        assert 0 <= drawn.x0 < drawn.x1 <= width
+        assert 0 <= drawn.y0 < drawn.y1 <= height
+        ticks = min(each.get_window_extent().x0 for each in ax.get_yticklabels())
+        assert ax.yaxis.label.get_window_extent().x1 < ticks
