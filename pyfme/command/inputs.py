@@ -47,8 +47,8 @@ def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
     curves = add_curves(files, used | {arguments.exposure})
     place = add_response(files, {*names, *beside}, used)
     taken, parts = place.columns, place.survival.taken if place.survival else {}
-    # The centres of a trial may be both its strata and its clusters.
-    if clash := set(taken) & {*names, *(x for x in beside if x != parts.get("stratum"))}:
+    # A centre may be both stratum and cluster, and the age at entry may be a covariate too.
+    if clash := set(taken) & ({*names, *beside} - {parts.get("stratum"), parts.get("entry")}):
         raise ValueError(f"{clash.pop()!r} is the response, so it cannot be a covariate too.")
     if table is not None:
         file = files.add(table, table.read(layout="scalars"), used | set(taken))
@@ -61,7 +61,7 @@ def read_inputs(arguments: Namespace, read_r: ReadR, folder: Path) -> Inputs:
     first = files.own.contents.curves
     assert first is not None
     first.name = arguments.name or first.name
-    response, covariates = take_response(files, place, [*needed, *taken]), _table(files, names)
+    response, covariates = take_response(files, place), _table(files, names)
     for name, column in () if covariates is None else covariates.items():
         kind = "a number" if column.dtype.kind in "fiu" else "a set of categories"
         files.said.append(told(f"The covariate {name!r} is taken as {kind}."))

@@ -114,11 +114,11 @@ def _only_response(home: File, free: list[str]) -> list[str]:
     return free
 
 
-def take_response(files: Files, place: Place, used: Collection[str | None]) -> Response:
-    """Once the files are lined up. `used` are all the columns that the model takes."""
+def take_response(files: Files, place: Place) -> Response:
+    """Once the files are lined up."""
     home, arguments = place.file, place.file.source.arguments
     if place.survival is not None:
-        return take_survival(files, home, place.survival, used)
+        return take_survival(files, home, place.survival)
     if not place.columns:
         response = _curves(home.contents.curves, files.own.contents.curves, home.source)
         kind = "periodic curve" if response.periodic else "curve"

@@ -1,6 +1,5 @@
 """The columns of a Cox model's response: the flags name some, and the library finds the others."""
 
-from collections.abc import Collection
 from dataclasses import replace
 
 import pandas as pd
@@ -47,10 +46,8 @@ def survival_columns(home: File, time: str | None, free: list[str]) -> SurvivalC
     return replace(found, **elsewhere)
 
 
-def take_survival(
-    files: Files, home: File, columns: SurvivalColumns, used: Collection[str | None]
-) -> pd.DataFrame:
-    """Once the files are lined up. `used` are all the columns that the model takes."""
+def take_survival(files: Files, home: File, columns: SurvivalColumns) -> pd.DataFrame:
+    """Once the files are lined up."""
     source = home.contents.columns.copy(deep=False)
     for role, name in columns.taken.items():
         own = home.has(name)
@@ -61,8 +58,10 @@ def take_survival(
     mark = f"{columns.event!r} is {columns.event_label or 1}"
     files.said.append(told(f"There is an event where {mark}. Other times are censored."))
     if columns.entry is None and home.source.arguments.entry_column is None:
-        others = [name for file in files.all if file is not home for name in file.contents.columns]
-        if unused := [x for x in dict.fromkeys(others) if is_entry(x) and x not in used]:
+        # The library saw neither the other files nor the columns that serve as covariates.
+        every = dict.fromkeys(name for file in files.all for name in file.contents.columns)
+        seen = (*columns.taken.values(), *columns.doubtful)
+        if unused := [name for name in every if is_entry(name) and name not in seen]:
             files.said.append(warning("entry_not_used", UNUSED_ENTRY, columns=Listing(unused)))
     return columns.table(source)
 

@@ -51,6 +51,14 @@ def test_entry_and_stratum_may_be_in_another_file(lab, ends, read):
     assert list(response["stratum"]) == list(lab.people["sex"][::-1])
 
 
+def test_adjusting_for_the_entry_does_not_stand_in_for_late_entry(ends, read):
+    ends.to_csv("ends.csv")
+    line = "curves.csv ends.csv --model cox --covariates entry"
+    assert [each.code for each in read(line).diagnostics] == ["entry_not_used"]
+    study = read(f"{line} --entry-column entry").study
+    assert_allclose([study.response["entry"], study.covariates["entry"]], [ends["entry"]] * 2)
+
+
 @pytest.mark.parametrize("name", ["censored", "CNSR", "alive"])
 def test_a_mark_of_censoring_is_never_taken_for_the_event(ends, read, name):
     ends[["time"]].assign(**{name: 1 - ends["event"]}).to_csv("ends.csv")
