@@ -61,7 +61,7 @@ def covariance(fitted: Any, *, axes: Any = None, curve: str | None = None) -> Ar
         (last, rest, _reach(rest)),
     ]
     axes, points = canvas.panels(axes, 3), found.grid.points[kept]
-    units = f"covariance ({squared(measured.template.name)})"
+    units = f"covariance, in {squared(measured.template.name)}"
     along = canvas.along(measured.template)
     for ax, (title, values, limit) in zip(axes, surfaces, strict=True):
         canvas.colour_bar(ax, canvas.image(ax, points, points, values, limit), units)

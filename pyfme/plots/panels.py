@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -9,20 +10,22 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.plots import canvas
 from pyfme.plots.covariances import covariance
+from pyfme.plots.covariates import covariate_effects
 from pyfme.plots.fits import all_measured, fit_of, has_curves, is_quadratic, is_replicated
 from pyfme.plots.predictions import observed_predicted
 from pyfme.plots.selection import evidence, has_evidence
 from pyfme.plots.signal import denoised, eigenfunctions, error_variance, reliability
 from pyfme.plots.slopes import quadratic_kernel, slope
+from pyfme.summary.wording import counted
 
 
 def overview(fitted: Any, *, axes: Any = None) -> Array:
     """The main plots of a calibrated regression or a separation.
 
-    A regression gets each curve's slope, any quadratic kernel, and observed against predicted.
-    Then come the denoised curves, the error variance, the eigenfunctions and, with replicates, the
-    reliability. A separation also gets the covariance and the evidence for its rank. Plots of
-    curves that a stored fit lacks are left out.
+    A regression gets each curve's slope, the covariates' effects on a response curve, any
+    quadratic kernel, and observed against predicted. Then come the denoised curves, the error
+    variance, the eigenfunctions and, with replicates, the reliability. A separation also gets the
+    covariance and the evidence for its rank. Plots of curves that a stored fit lacks are left out.
 
     Parameters
     ----------
@@ -43,9 +46,11 @@ def overview(fitted: Any, *, axes: Any = None) -> Array:
     'Slope'
     """
     fit, measured, curves = fit_of(fitted), all_measured(fitted), has_curves(fitted)
+    effects = len(fit.coding.names) if fit is not None and fit.layout.response is not None else 0
     # Each plot, how many axes it takes, and whether this fit has it.
     table: list[tuple[Callable[..., Any], int, bool]] = [
         *((partial(slope, curve=name or None), 1, fit is not None) for name in measured),
+        (covariate_effects, effects, effects > 0),
         (quadratic_kernel, 1, is_quadratic(fit)),
         (observed_predicted, 1, fit is not None and curves),
     ]
@@ -64,9 +69,11 @@ def overview(fitted: Any, *, axes: Any = None) -> Array:
     free = iter(axes)
     for draw, count in wanted:
         taken = [next(free) for _ in range(count)]
-        draw(fitted, **({"ax": taken[0]} if count == 1 else {"axes": taken}))
+        draw(
+            fitted, **({"ax": taken[0]} if "ax" in signature(draw).parameters else {"axes": taken})
+        )
     if own_figure and fitted.warnings_:
         # A picture travels without the warnings that were printed beside it.
-        words = f"This fit has {len(fitted.warnings_)} warning(s): see summary()."
+        words = f"This fit has {counted(len(fitted.warnings_), 'warning')}: see summary()."
         axes[0].figure.suptitle(words, color=canvas.RED, fontweight="bold")
     return np.array(axes)

@@ -119,7 +119,7 @@ def error_variance(fitted: Any, *, ax: Axes | None = None, curve: str | None = N
     >>> data = pyfme.datasets.simulate(n=80, n_points=20)
     >>> separation = pyfme.CovarianceSeparation().fit(data.W)
     >>> pyfme.plots.error_variance(separation).get_ylabel()
-    'variance (squared units of the curves)'
+    'variance, in squared units of the curves'
     """
     measured = measured_of(fitted, curve)
     template, variance = measured.template, measured.signal.error_variance
@@ -135,7 +135,7 @@ def error_variance(fitted: Any, *, ax: Axes | None = None, curve: str | None = N
         low, high = error_share_range(fit, fit.layout.name_of(curve))
         share = "up to " * (percent(low) != percent(high)) + share
     title = f"{what} ({share})"
-    units = f"variance ({squared(template.name)})"
+    units = f"variance, in {squared(template.name)}"
     canvas.label(ax, titled(title, fitted, curve), canvas.along(template), units)
     return ax
 

@@ -9,7 +9,7 @@ from pyfme.sampling.mean_zero import HypothesisTest
 from pyfme.summary import terms
 from pyfme.summary.result import Answer
 from pyfme.summary.where import Finding, most_regions
-from pyfme.summary.wording import LEVEL, p_text, series
+from pyfme.summary.wording import LEVEL, name_and_unit, p_text, series
 
 
 def related_answer(
@@ -67,6 +67,11 @@ def where_answer(
         text += "effect the data still allow."
     if constant_slope is not None and constant_slope.p_value < LEVEL:
         text += f" Its shape matters, and not just its average ({p_text(constant_slope.p_value)})."
+    # Sentences carry a unit or a name of one word; a longer name is given once.
+    axes = dict.fromkeys(str(each.grid_name or "") for each in fit.layout.curves.values())
+    if len(axes) == 1 and (count or has_pattern):
+        name, unit = name_and_unit(next(iter(axes)))
+        text += f" Places are given as {name}." * (not unit and " " in name)
     if has_pattern:
         caveats.append(
             'A "high" prediction is one standard deviation above the average. The pattern was '

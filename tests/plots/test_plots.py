@@ -217,6 +217,7 @@ def test_covariate_effects_along_a_response_curve():
     model = pyfme.CalibratedRegression(rank=3, bandwidth=0)
     (ax,) = plots.covariate_effects(model.fit(W, y.values + np.outer(dose, effect), {"dose": dose}))
     assert_allclose(ax.lines[1].get_ydata(), effect, atol=0.6)
+    assert model.plot()[1].get_title() == "Effect of dose"
     corners = ax.collections[0].get_paths()[0].vertices[:, 1]
     assert_allclose([corners.min(), corners.max()], [-9, 9], atol=1)
 
