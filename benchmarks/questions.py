@@ -71,7 +71,7 @@ def windows(group: str, error: str, n: int, seed: int) -> Rows:
 
 def second_curve(group: str, error: str, n: int, seed: int) -> Rows:
     """The test of a curve without effect, given one that it follows and that has an effect."""
-    draw, y, random = _drawn(group, error, n, seed)
+    draw, y, _ = _drawn(group, error, n, seed)
     other = 0.6 * draw.X + 0.8 * np.roll(draw.X, 1, axis=0)
     curves = {"first": draw.W, "second": other + np.roll(draw.W - draw.X, 2, axis=0)}
     effect = other @ draw.coef / len(_GRID)

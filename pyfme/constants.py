@@ -24,7 +24,7 @@ SMOOTH_FUNCTIONS, SLOPE_COMPONENTS = 24, 16
 # For each unit of variance that one sample may have put on the wrong side of the split: the
 # standard deviation of the slope's attenuation, and that of its hidden part over its own size.
 # The first was set by covariates that follow the curve, and the second by windows.
-ATTENUATION_SD, HIDDEN_SLOPE_SD = 0.4, 2.25
+ATTENUATION_SD, HIDDEN_SLOPE_SD = 0.2, 0.8
 # How closely the allowance for a jump is confined to the steepest stretch of the slope. With no
 # allowance, a band held a step in one sample of ten; with 0, it was a sixth wider on smooth slopes.
 JUMP_FOCUS = 4

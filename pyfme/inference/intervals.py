@@ -11,6 +11,7 @@ from pyfme.curves.container import Curves
 from pyfme.inference.tables import checked_level
 from pyfme.outcome.families import with_offset
 from pyfme.outcome.fit import Fit
+from pyfme.outcome.submodels import reported
 
 # The share of the residual variance that is taken to stay, however well a curve is measured.
 _LEAST_NOISE = 0.25
@@ -71,7 +72,9 @@ def _linear(
         # For true curves the split matters, as it does for the slope.
         if weight := submodel.weight if error_free else submodel.prediction_weight:
             columns = submodel.slope.columns(fit.family, scorer(submodel.choice), fixed)[0]
-            coefficients = submodel.reported if error_free else submodel.slope.coefficients
+            coefficients = (
+                reported(fit.submodels)[submodel] if error_free else submodel.slope.coefficients
+            )
             own = fit.origin.response(columns @ coefficients)
             variance += weight * (own - linear) ** 2
             for point, along in enumerate(functions.T):

@@ -44,7 +44,7 @@ class Splits:
     Those not in the span use the first of `functions`, which are orthonormal and start with the
     signal's components. Centred curves times `summary`, (L, c), are all that they need of the data;
     its first columns give the coordinates on `functions`. `unidentified_share` is about how much
-    of the variance they may have on the wrong side, which no sample size reduces.
+    error they may misjudge, as a multiple of the signal's variance, which no sample size reduces.
     """
 
     members: tuple[Split, ...]
@@ -58,9 +58,19 @@ class Splits:
         return self.functions[: None if split.projection is None else split.projection.shape[1]]
 
     @property
-    def most_corrected(self) -> Split:
-        """Of those that leave the span."""
-        return next(each for each in self.members if not each.in_span)
+    def most_corrected(self) -> int:
+        """The place of that split, among those that leave the span."""
+        return [each.in_span for each in self.members].index(False)
+
+    @property
+    def mean_correction(self) -> float:
+        """The share of the correlated error that the trailing splits remove, by their prior."""
+        if not self.unidentified_share or self.functions is None:
+            return 0.0
+        # A projection's last rows hold the share of the calibrated scores.
+        own = [x for x in self.members if x.projection is not None and not x.for_prediction]
+        shares = [x.projection[len(self.functions), 0] for x in own if x.projection is not None]
+        return float(np.average(shares, weights=[each.weight for each in own]))
 
     @property
     def least_corrected(self) -> Split:

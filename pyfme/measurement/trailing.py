@@ -75,7 +75,7 @@ def trailing_splits(sample: Sample, signal: Separation) -> Splits:
         uncertainty=white,
         for_prediction=True,
     )
-    unidentified = max(correlated, 0) * np.sqrt(prior @ (1 - returned[:, 0]))
+    unidentified = max(correlated, 0) / (1 - correlated) * np.sqrt(prior @ (1 - returned[:, 0]))
     return Splits((*members, as_seen), functions, summary, float(unidentified))
 
 

@@ -14,7 +14,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.outcome.design import Design
 from pyfme.outcome.joint import places
 from pyfme.outcome.levels import members
 from pyfme.outcome.model import Model
@@ -38,8 +37,6 @@ def removed(
     return found
 
 
-def of_covariates(change: Array, design: Design) -> Array:
-    """A change (…, 1 + q, m) of the covariates' effects, with the intercept's that offsets it."""
-    mean = design.weights @ design.fixed[:, 1:] / design.mass
-    level = -np.einsum("q,...qm->...m", mean, change[..., 1:, :])
-    return np.concatenate([level[..., None, :], change[..., 1:, :]], axis=-2)
+def of_covariates(change: Array) -> Array:
+    """A change (…, 1 + q, m) without the constant's part, since the covariates are centred."""
+    return change * (np.arange(change.shape[-2]) > 0)[:, None]

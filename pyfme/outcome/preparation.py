@@ -63,7 +63,8 @@ def prepare(
         values = _centred(values.reshape(len(rows), -1), sampling.take(rows)).reshape(values.shape)
         if np.ptp(values, axis=0).max() <= 1e-12 * np.abs(values).max():
             raise _constant_within("The responses")
-    standard = standardisation(numbers, coding.names)
+    scale = standardisation(numbers, coding.names)[1]
+    standard = np.average(numbers, 0, sampling.weights[rows] / sampling.weights.max()), scale
     quadrature = None if layout.response is None else layout.response.weights
     outcome, mean, functions = response_components(values, quadrature)
     family.check(outcome)

@@ -8,6 +8,7 @@ from pyfme._common import Array
 from pyfme.measurement.scores import Scores
 from pyfme.outcome import averaging
 from pyfme.outcome.coefficients import Terms, combination, surfaces
+from pyfme.outcome.contrast_weights import contrast_weights
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Family
 from pyfme.outcome.model import Model, Scorer, of_rows
@@ -20,16 +21,22 @@ from pyfme.outcome.solvers import Solution
 class Submodel:
     """One split of each curve, by its place in `choice`, and the regression on that.
 
-    Its `weight` is its share in the slope. `orthogonal_shift`, (1 + q, m), takes the fixed effects
-    that predict best to those that are reported. The `solution` is not stored.
+    Its `weight` is its share in the slope, and its `contrast_weight`, if that differs, in contrasts
+    and in orthogonal effects. `orthogonal_shift`, (1 + q, m), takes the fixed effects that predict
+    best to those. The `solution` is not stored.
     """
 
     choice: tuple[int, ...]
     slope: Slope
     weight: float = 1.0
     prediction_weight: float = 1.0
+    contrast_weight: float | None = None
     orthogonal_shift: Array | None = None
     solution: Solution | None = field(default=None, repr=False)
+
+    @property
+    def debiased_weight(self) -> float:
+        return self.weight if self.contrast_weight is None else self.contrast_weight
 
     @property
     def reported(self) -> Array:
@@ -59,19 +66,34 @@ def solve(model: Model, scorer: Scorer, design: Design) -> tuple[Submodel, ...]:
         design.outcome,
         [[split for *_, split in model.chosen(choice)] for choice in prior],
     )
+    solved, predicting = (
+        dict(zip(prior, found, strict=True)),
+        dict(zip(prior, weights[:, 1].tolist(), strict=True)),
+    )
+    posterior = dict(zip(prior, weights[:, 0].tolist(), strict=True))
+    debiased = contrast_weights(model, prior, posterior)
+    solved |= {x: regress_on(model, x, scorer(x), design) for x in debiased if x not in solved}
+    shares = {x: [own.get(x, 0.0) for own in (posterior, predicting, debiased)] for x in solved}
     submodels = tuple(
-        Submodel(choice, slope, weight, prediction_weight, solution=solution)
-        for choice, (slope, solution), (weight, prediction_weight) in zip(
-            prior, found, weights.tolist(), strict=True
+        Submodel(
+            choice,
+            slope,
+            weight=shares[choice][0],
+            prediction_weight=shares[choice][1],
+            contrast_weight=shares[choice][2],
+            solution=solution,
         )
-        if weight or prediction_weight
+        for choice, (slope, solution) in solved.items()
+        if any(shares[choice])
     )
     # Whoever fixes the components gets the plain regression on them, as in the paper.
     if design.fixed.shape[1] == 1 or model.slope_prior == "components":
         return submodels
     measured = model.unbiased_coordinates(design.rows)
     return tuple(
-        _with_orthogonal_shift(x, model, scorer(x.choice), measured, design) if x.weight else x
+        _with_orthogonal_shift(x, model, scorer(x.choice), measured, design)
+        if x.weight or x.debiased_weight
+        else x
         for x in submodels
     )
 
@@ -88,7 +110,21 @@ def _with_orthogonal_shift(
     error = removed(model, submodel.choice, measured, features, design.fixed)
     shift = -solution.overlap @ solution.debiasing
     shift -= design.on_fixed(error @ (solution.coefficients + solution.debiasing))
-    return replace(submodel, orthogonal_shift=of_covariates(shift, design))
+    return replace(submodel, orthogonal_shift=of_covariates(shift))
+
+
+def reported(submodels: tuple[Submodel, ...]) -> dict[Submodel, Array]:
+    """The coefficients for true curves of those in the slope, to be averaged by their `weight`.
+
+    All have the same orthogonal effects, which are the average by the contrasts' weights.
+    """
+    found = {each: each.reported for each in submodels if each.weight}
+    shifted = [(x, len(x.orthogonal_shift)) for x in submodels if x.orthogonal_shift is not None]
+    if shifted:
+        effects = sum(each.debiased_weight * each.reported[1 - size :] for each, size in shifted)
+        for coefficients in found.values():
+            coefficients[1 - shifted[0][1] :] = effects
+    return found
 
 
 def averaged(
@@ -96,10 +132,11 @@ def averaged(
 ) -> tuple[Array, Array]:
     """The submodels' mean linear predictor, (n, m), and calibration variance, (n,)."""
     linear, calibration_variance = np.zeros((len(fixed), 1)), np.zeros(len(fixed))
+    for_true_curves = reported(submodels) if error_free else {}
     for each in submodels:
         if weight := each.weight if error_free else each.prediction_weight:
             columns, own = each.slope.columns(family, scorer(each.choice), fixed)
-            coefficients = each.reported if error_free else each.slope.coefficients
+            coefficients = for_true_curves.get(each, each.slope.coefficients)
             linear = linear + weight * (columns @ coefficients)
             calibration_variance += weight * own
     return linear, calibration_variance
@@ -107,7 +144,6 @@ def averaged(
 
 def estimates(model: Model, origin: Origin, submodels: tuple[Submodel, ...]) -> Terms:
     return combination(
-        (x.weight, surfaces(x.reported[None], model.functions(x.choice), model.signals, origin))
-        for x in submodels
-        if x.weight
+        (x.weight, surfaces(own[None], model.functions(x.choice), model.signals, origin))
+        for x, own in reported(submodels).items()
     )

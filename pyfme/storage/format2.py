@@ -50,7 +50,8 @@ def _measured(fields: dict[str, Any]) -> None:
 def _splits(fields: dict[str, Any]) -> None:
     # Format 2 had 1.5 (c − 0.1), for the share c of correlated error, and removed 3 (c − 0.17).
     correlated = fields.pop("doubt") / 1.5 + 0.1
-    fields["unidentified_share"] = correlated * min(max(3 * (correlated - 0.17), 0), 1) ** 0.5
+    removed = min(max(3 * (correlated - 0.17), 0), 1)
+    fields["unidentified_share"] = correlated / (1 - correlated) * removed**0.5
 
 
 def _model(fields: dict[str, Any]) -> None:

@@ -80,7 +80,10 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "Conditioning": (Conditioning, "components effects covariance"),
     "Calibrator": (Calibrator, "conditionings membership"),
     "Slope": (Slope, "coefficients calibrator"),
-    "Submodel": (Submodel, "choice slope weight prediction_weight orthogonal_shift"),
+    "Submodel": (
+        Submodel,
+        "choice slope weight prediction_weight contrast_weight orthogonal_shift",
+    ),
     "Surface": (Surface, "parts"),
     "EstimateCovariance": (
         EstimateCovariance,

@@ -57,7 +57,9 @@ def test_a_survey_is_svyglms(subset):
     given = data.W.values[rows], y[rows], {"z": z[rows]}, psu[rows], (weights * kept)[rows]
     row = CalibratedRegression().fit(*given, strata=strata).coefficient_table().iloc[-1]
     numbers = (1.0 * each for each in (y, data.scores, z, psu, stratum, weights, kept))
-    estimate, error, upper = _session.call("survey", _SURVEY, *numbers)
+    estimate, error, upper = _session.call(
+        "survey", f"local({_SURVEY}, asNamespace('stats'))", *numbers
+    )
     assert row["estimate"] == pytest.approx(estimate, abs=0.05 * error)
     assert row["std_error"] == pytest.approx(error, rel=0.015)
     assert row["upper"] - row["estimate"] == pytest.approx(upper - estimate, rel=0.02)

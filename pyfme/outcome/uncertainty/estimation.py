@@ -5,7 +5,7 @@ that each has under its own assumptions has the covariance Σ w Cₛ, and the sp
 estimates adds Σ w (bₛ − b)(bₛ − b)'.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +37,12 @@ def estimate_uncertainty(
         return _Estimation(model, design, origin, submodels, seed).uncertainty()
 
 
+def _normalised(submodels: Collection[Submodel]) -> dict[Submodel, Array]:
+    """Each one's weights in the slope and in contrasts."""
+    weights = np.array([(each.weight, each.debiased_weight) for each in submodels])
+    return dict(zip(submodels, weights / weights.sum(axis=0), strict=True))
+
+
 class _Estimation:
     def __init__(
         self,
@@ -49,18 +55,17 @@ class _Estimation:
         self.model, self.design, self.origin = model, design, origin
         self.scorer = of_rows(model.slope_scorer(), design.rows)
         self.random = np.random.default_rng(seed)
-        self.submodels = [each for each in submodels if each.weight]
+        self.submodels = [each for each in submodels if each.weight or each.debiased_weight]
         self.heaviest = max(self.submodels, key=lambda each: each.weight)
-        orthogonal = self.heaviest.orthogonal_shift is not None
-        self.measured = model.unbiased_coordinates(design.rows) if orthogonal else None
+        self.orthogonal = self.heaviest.orthogonal_shift is not None
+        self.measured = model.unbiased_coordinates(design.rows) if self.orthogonal else None
         least = min(_WORTH_LINEARISING, self.heaviest.weight)
         self.linear = {
             each: Linearisation(model, design, each, self.scorer(each.choice), self.measured)
             for each in self.submodels
-            if each.weight >= least
+            if max(each.weight, each.debiased_weight) >= least
         }
-        total = sum(each.weight for each in self.linear)
-        self.weights = {each: each.weight / total for each in self.linear}
+        self.weights = _normalised(self.linear)
 
     def uncertainty(self) -> Uncertainty:
         linear, model = self.linear, self.model
@@ -106,8 +111,8 @@ class _Estimation:
     def _terms(self, stack: Array) -> Terms:
         return surfaces(stack, self.model.slope_functions, self.model.signals, self.origin)
 
-    def _embedded(self, submodel: Submodel, errors: Errors, factor: float) -> list[Array]:
-        """Times `factor`, in the coordinates that all submodels share."""
+    def _embedded(self, submodel: Submodel, errors: Errors) -> Errors:
+        """In the coordinates that all submodels share."""
         ranks = [signal.rank for signal in self.model.signals.values()]
         own = [len(each) for each in self.model.functions(submodel.choice)]
         shared = [len(each) for each in self.model.slope_functions]
@@ -115,39 +120,52 @@ class _Estimation:
         target = np.arange(width) + sum(shared) - sum(own)
         for source, place in zip(places(ranks, own), places(ranks, shared), strict=True):
             target[source] = place[: len(source)]
-        found = [np.zeros((count, target[-1] + 1, columns)) for _ in range(2)]
-        found[0][:, target], found[1][:, target] = (
-            factor * errors.reported,
-            factor * errors.debiased,
-        )
+        found = Errors(*np.zeros((2, count, target[-1] + 1, columns)))
+        found.reported[:, target], found.debiased[:, target] = errors.reported, errors.debiased
         return found
 
+    def _scaled(self, errors: Errors, factors: Array) -> list[Array]:
+        """By the slope's factor and the contrasts', which orthogonal effects take too."""
+        reported, width = np.full(errors.reported.shape[1], factors[0]), self.design.fixed.shape[1]
+        if self.orthogonal:
+            reported[1 - width :] = factors[1]
+        return [reported[:, None] * errors.reported, factors[1] * errors.debiased]
+
     def _shared(self, errors: dict[Submodel, Errors]) -> Errors:
-        each = [self._embedded(x, own, self.weights[x]) for x, own in errors.items()]
+        each = [self._scaled(self._embedded(x, own), self.weights[x]) for x, own in errors.items()]
         return Errors(*(sum(stacks) for stacks in zip(*each, strict=True)))
 
     def _mixed(self, errors: dict[Submodel, Errors]) -> Errors:
-        each = [self._embedded(x, own, np.sqrt(self.weights[x])) for x, own in errors.items()]
+        each = [
+            self._scaled(self._embedded(x, own), np.sqrt(self.weights[x]))
+            for x, own in errors.items()
+        ]
         # A response curve has independent random draws, which may simply be added.
         pool = sum if self.heaviest.slope.coefficients.shape[1] > 1 else np.concatenate
         return Errors(*(pool(stacks) for stacks in zip(*each, strict=True)))
 
     def _estimates(self) -> tuple[Errors, Errors]:
         """Their mean, and their spread about it."""
-        each, weights = [], np.array([x.weight for x in self.submodels])[:, None, None]
+        each, weights = {}, _normalised(self.submodels)
         for submodel in self.submodels:
             solution = submodel.solution or submodel.solved(
                 self.model, self.scorer(submodel.choice), self.design
             )
             debiased = submodel.reported
             debiased[: len(solution.debiasing)] += solution.debiasing
-            each.append(
-                self._embedded(submodel, Errors(submodel.reported[None], debiased[None]), 1)
+            each[submodel] = self._embedded(
+                submodel, Errors(submodel.reported[None], debiased[None])
             )
-        stacks = [np.concatenate(own) for own in zip(*each, strict=True)]
-        means = [np.sum(weights * stack, axis=0, keepdims=True) for stack in stacks]
-        spreads = (np.sqrt(weights) * (x - mean) for x, mean in zip(stacks, means, strict=True))
-        return Errors(*means), Errors(*spreads)
+        shares = (self._scaled(own, weights[x]) for x, own in each.items())
+        mean = Errors(*(sum(stacks) for stacks in zip(*shares, strict=True)))
+        spreads = (
+            self._scaled(
+                Errors(own.reported - mean.reported, own.debiased - mean.debiased),
+                np.sqrt(weights[x]),
+            )
+            for x, own in each.items()
+        )
+        return mean, Errors(*map(np.concatenate, zip(*spreads, strict=True)))
 
     def _measurement(self) -> tuple[Errors | None, list[Sequence[tuple[float, Terms]]]]:
         """The jackknife's errors; and for each submodel in the span, its weighted turns."""
@@ -165,7 +183,7 @@ class _Estimation:
         refits = jackknife.refits(model, set().union(*own.values()))
         found = {x: jackknife.jackknife(self.linear[x], refits, self.origin) for x in own if own[x]}
         turns: list[Sequence[tuple[float, Terms]]] = [
-            [(self.weights[x], turn) for turn in each] for x, (_, each) in found.items() if each
+            [(self.weights[x][0], turn) for turn in each] for x, (_, each) in found.items() if each
         ]
         return self._shared({each: errors for each, (errors, _) in found.items()}), turns
 
@@ -191,7 +209,7 @@ class _Estimation:
                 learnt = np.sum(linear.gain * linear.solution.gram, axis=1)[
                     places(ranks, sizes)[curve]
                 ]
-                weight = sum(self.weights[each] for each in free)
+                weight = sum(self.weights[each][0] for each in free)
                 yield {("coef", name): jump_errors(slope[0], signal.grid, learnt.sum(), weight)}
 
     def _precision(self) -> tuple[float, Array, Array]:

@@ -109,7 +109,7 @@ class Linearisation:
         effects = own - solution.overlap @ shrunk
         if self.removed is not None:
             overlap = solution.overlap + self.design.on_fixed(self.removed)
-            effects += of_covariates(own - overlap @ debiased + shift - effects, self.design)
+            effects += of_covariates(own - overlap @ debiased + shift - effects)
         return Errors(*(np.concatenate([slope, effects], axis=1) for slope in (shrunk, debiased)))
 
     def sampling(self) -> Errors:

@@ -6,7 +6,7 @@ for signal, which attenuates the whole slope β by an unknown factor. And where 
 off, the error hides its small components, so the slope is unknown to the extent that a component
 is error:
 
-    δβ = c √u (a z β + b Q f).
+    δβ = √u c / (1 − c) · (a z β + b Q f).
 
 Here z is standard normal; f is a smooth random function as large as β; and Q scales each component
 by its share of error, which is 1 beyond the last. What the slope lacks, the covariates and the
@@ -72,7 +72,7 @@ def _of_slope(model: Model, name: str, slope: Array) -> Array:
     signal = measurement.signal
     root = next(smooth_priors(splits.slope_functions(signal), signal.grid)).root
     error_shares = np.ones(len(root))
-    uncertainty = splits.most_corrected.uncertainty
+    uncertainty = splits.members[splits.most_corrected].uncertainty
     assert uncertainty is not None
     error_shares[: signal.rank] = np.minimum(uncertainty.diagonal() / signal.eigenvalues, 1)
     trailing = 1 - sum(each.weight for each in splits.members if each.in_span)
