@@ -37,7 +37,8 @@ def on_common_grid(
             f"Subject {listed([names[rows[np.argmin(finite)]]])} has a missing or infinite time. "
             "Give every measurement its time, or drop it."
         )
-    place, distinct = pd.factorize(times)
+    # Without a hint, pandas makes room for as many different times as there are rows.
+    place, distinct = pd.factorize(times, size_hint=1024)
     order = np.argsort(distinct)
     # 0.1 + 0.2 and 0.3 are the same time.
     starts = np.diff(distinct[order], prepend=-np.inf) > TOLERANCE * np.ptp(distinct)

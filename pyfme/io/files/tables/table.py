@@ -62,7 +62,11 @@ class Table:
     def distinct(self, column: int) -> tuple[Array, list[str]]:
         """Which of the column's different cells each row has, and those, in order of appearance."""
         if column not in self._distinct:
-            places, cells = pd.factorize(self.columns[column], use_na_sentinel=False)
+            own = self.columns[column]
+            # Without a hint, pandas makes room for as many different cells as there are rows.
+            codes = own.codes if isinstance(own, pd.Categorical) else own
+            places, cells = pd.factorize(codes, use_na_sentinel=False, size_hint=1024)
+            cells = cells if codes is own else pd.Categorical.from_codes(cells, dtype=own.dtype)
             self._distinct[column] = places, [as_cell(cell) for cell in cells.tolist()]
         return self._distinct[column]
 
@@ -160,9 +164,9 @@ class Table:
         """These columns as a fresh array of floats, with NaN where a value is missing."""
         values = np.empty((len(self), len(columns)), order=order)
         # A few columns at a time, so that turning them stays within the processor's cache.
-        for first in range(0, len(columns), 16):
-            block = np.array([self.floats(column) for column in columns[first : first + 16]])
-            values[:, first : first + 16] = block.T
+        for first in range(0, len(columns), 64):
+            block = np.array([self.floats(column) for column in columns[first : first + 64]])
+            values[:, first : first + 64] = block.T
         if np.isinf(values).any():
             row, place = np.argwhere(np.isinf(values))[0]
             raise ValueError(self.fault(row, columns[place]))
