@@ -55,6 +55,13 @@ class Measurement(ABC):
         """What missing values add to the uncertainty of `scores`, under any split."""
         return np.zeros((1, self.signal.rank, self.signal.rank))
 
+    def bias_corrected(self, curves: Curves, weights: Array | None) -> tuple[Array, Scores] | None:
+        """Eigenfunctions and scores as a refit gives them, less a known bias of this estimate.
+
+        They suit a contrast. The whole slope would gain more variance by them than it loses bias.
+        """
+        return None
+
     def residual_sizes(self, curves: Curves, scores: Array) -> Array | None:
         """(n,) mean squares that these leading scores leave of the curves, if that is cheap."""
         return None

@@ -51,8 +51,14 @@ class SingleSample(Measurement):
         return np.concatenate(list(map_blocks(sizes, curves.values, beside=[scores])))
 
     def as_measured(self, curves: Curves, summary: Array) -> Array:
-        centre = replace(self.sample(curves).centre, has_gaps=True)
-        return stack_blocks(lambda block: centre(block) @ summary, curves.values)
+        centre, mean = replace(self.sample(curves).centre, has_gaps=True), self.signal.mean
+
+        def summarised(block: Array) -> Array:
+            # A gap shows in the product, which is far smaller than the block.
+            found = (block - mean) @ summary
+            return found if np.isfinite(found).all() else centre(block) @ summary
+
+        return stack_blocks(summarised, curves.values)
 
     def splits(self, curves: Curves, sampling: SamplingDesign) -> Splits:
         return trailing_splits(self._sampled(curves, sampling), self.signal)

@@ -111,3 +111,18 @@ def test_weights_undo_the_oversampling_of_noisy_subjects():
     true = np.linalg.eigvalsh(np.cov(X.T, aweights=weights) / 10)[::-1][:3]
     assert fit.eigenvalues_ == pytest.approx(true, abs=0.04)
     assert fit.error_variance_.mean() == pytest.approx(0.1 * 4 + 0.9 * 0.25, rel=0.05)
+
+
+def test_corrected_scores_do_not_overrate_the_signal_under_a_smooth_error():
+    """Regressed on its prediction, a true average has the coefficient 1."""
+    t, ratios = np.linspace(0, 1, 30), []
+    root = np.linalg.cholesky(1.5 * np.exp(-np.abs(t[:, None] - t) / 0.3))
+    for random in map(np.random.default_rng, range(20)):
+        X = np.cumsum(random.normal(0, 0.25, (200, 30)), axis=1)
+        W = Curves.from_replicates(X[:, None] + random.normal(size=(200, 2, 30)) @ root.T)
+        functions, scores = (
+            CovarianceSeparation().fit(W).measured_.measurement.bias_corrected(W, None)
+        )
+        predicted = scores.values @ functions.mean(axis=1)
+        ratios.append(np.polyfit(predicted, X.mean(axis=1), 1)[0])
+    assert np.mean(ratios) == pytest.approx(1, abs=0.06)

@@ -50,15 +50,18 @@ def uncorrelated_error_test(separation: Separation, sample: Sample) -> Hypothesi
     floor = 1e-4 * separation.error_variance.mean() + 1e-13 * total.mean()
     deviation = np.sqrt(separation.error_variance + separation.error_variance.mean() + floor)
     functions, residual = separation.eigenfunctions.T, np.empty_like(centred)
-    for _ in range(12):
+    for remaining in reversed(range(12)):
         axes = np.linalg.qr(functions / deviation[:, None])[0]
         scores = centred @ (axes / deviation[:, None])
-        functions = np.linalg.lstsq(scores.T @ scores, scores.T @ centred, rcond=1e-15)[0].T
+        products = scores.T @ centred
+        functions = np.linalg.lstsq(scores.T @ scores, products, rcond=1e-15)[0].T
         left = np.maximum(1 - np.sum(axes**2, axis=1), 1e-3)
-        np.subtract(centred, np.matmul(scores, functions.T, out=residual), out=residual)
-        if tested.has_gaps:
+        spread = total - np.sum(functions * products.T, axis=1) / n
+        # That difference costs no pass, but knows no gaps, and loses the digits of a tiny error.
+        if tested.has_gaps or remaining == 0 or np.any(spread < 1e-6 * total):
+            np.subtract(centred, np.matmul(scores, functions.T, out=residual), out=residual)
             residual *= seen
-        spread = np.einsum("nl,nl->l", residual, residual) / counts
+            spread = np.einsum("nl,nl->l", residual, residual) / counts
         deviation = np.sqrt(spread / left + floor)
     if spread.mean() < 1e-10 * total.mean():
         return HypothesisTest(hypothesis, 0.0, 1.0, 1.0)

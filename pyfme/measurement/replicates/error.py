@@ -167,10 +167,3 @@ def cross_error_cautions(
                 correlation=found[1],
                 p_value=found[0].p_value,
             )
-
-
-def correlated_errors(
-    curves: Mapping[str, Curves], weights: Array | None, clusters: Array | None
-) -> Iterator[Diagnostic]:
-    n = len(next(iter(curves.values())))
-    return cross_error_cautions(curves, SamplingDesign.of(n, weights, clusters))

@@ -25,7 +25,7 @@ from pyfme.measurement.constants import (
 )
 from pyfme.measurement.finite_rank import likeliest_end
 from pyfme.measurement.replicates.basis import Pointwise, leading_components
-from pyfme.measurement.replicates.model import Basis, Levels, Projected
+from pyfme.measurement.replicates.model import Basis, Levels, Projected, degrees_of_freedom
 from pyfme.messages import Diagnostic, refusal, warning
 from pyfme.sampling.design import SamplingDesign
 from pyfme.sampling.mean_zero import mean_zero_test
@@ -54,17 +54,11 @@ def too_few_repeated(curves: Curves, sampling: SamplingDesign) -> Diagnostic | N
     )
 
 
-def _degrees_of_freedom(counts: Array, weights: Array) -> tuple[float, float]:
-    """Between subjects and within them, each as many as would be worth the weighted ones."""
-    between = np.sum(weights / counts) ** 2 / np.sum((weights / counts) ** 2) - 1
-    return float(between), float((weights @ (counts - 1)) ** 2 / (weights**2 @ (counts - 1)))
-
-
 def fit_levels(
     replicates: Replicates, grid: Grid, weights: Array, points: Pointwise, rank: int
 ) -> tuple[Basis, Levels, Projected]:
     """The covariances by their moments; with gaps, by the moments expected under the last fit."""
-    freedom = min(weights.sum() - 1, _degrees_of_freedom(replicates.counts, weights)[1])
+    freedom = min(weights.sum() - 1, degrees_of_freedom(replicates.counts, weights)[1])
     if freedom < FEWEST_CURVES - 1 - 1e-9:
         raise refusal(
             "weights_too_unequal",
@@ -106,7 +100,7 @@ def fit_levels(
 def _n_evident(levels: Levels, sample: Projected) -> int:
     """How many directions are more reliable than chance makes any: the edge of Wachter's law."""
     between, within = len(levels.signal) / np.array(
-        _degrees_of_freedom(sample.counts, sample.weights)
+        degrees_of_freedom(sample.counts, sample.weights)
     )
     edge = ((1 + np.sqrt(between + within - between * within)) / max(1 - within, 1e-6)) ** 2
     return int(np.sum((1 + levels.signal) > edge * (1 - levels.signal)))

@@ -133,6 +133,10 @@ class Replicated(Measurement):
 
         return refit
 
+    def bias_corrected(self, curves: Curves, weights: Array | None) -> tuple[Array, Scores]:
+        levels = self.levels.corrected(curves.store.counts, counted_weights(weights, len(curves)))
+        return self._predictor(levels).eigenfunctions, replace(self, levels=levels).scores(curves)
+
     def held(self, settings: Settings) -> Settings:
         return replace(settings, rank=self.signal.rank)
 

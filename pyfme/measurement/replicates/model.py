@@ -24,11 +24,18 @@ from pyfme.curves.grid import Grid
 from pyfme.curves.replicates import Replicates, by_subject
 from pyfme.measurement.common.gaps import bridge_gaps, refuse_empty_curves
 from pyfme.measurement.constants import LEAST_SIGNAL
+from pyfme.measurement.replicates.eigenvalue_bias import unbiased_error_shares
 
 # Each replicate with gaps has its own (p, p) matrices, so only about this many are held at once.
 _BATCH = 128
 # As a share of the largest variance, the least error that gaps are filled under.
 _LEAST_NOISE = 1e-9
+
+
+def degrees_of_freedom(counts: Array, weights: Array) -> tuple[float, float]:
+    """Between subjects and within them, each as many as would be worth the weighted ones."""
+    between = np.sum(weights / counts) ** 2 / np.sum((weights / counts) ** 2) - 1
+    return float(between), float((weights @ (counts - 1)) ** 2 / (weights**2 @ (counts - 1)))
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,16 @@ class Levels:
     @property
     def n_positive(self) -> int:
         return int(np.sum(self.signal > LEAST_SIGNAL))
+
+    def corrected(self, counts: Array, weights: Array) -> "Levels":
+        """The same directions, with their reliabilities freed of the bias of having been picked."""
+        inverse_count = np.average(1 / counts, weights=weights)
+        # The variances of a mean and of its error add up to 1 in each direction.
+        of_means = np.maximum(1 - inverse_count * self.error, LEAST_SIGNAL)
+        shares = inverse_count * self.error / of_means
+        error = of_means * unbiased_error_shares(shares, *degrees_of_freedom(counts, weights))
+        signal = np.maximum(of_means - error, LEAST_SIGNAL)
+        return replace(self, signal=signal, error=error / inverse_count)
 
     def covariance(self, variances: Array) -> Array:
         return self.loadings.T * variances @ self.loadings
