@@ -90,7 +90,7 @@ def test_a_contrast_undoes_the_shrinking_of_a_weak_effect(rough):
         fit = CalibratedRegression().fit(data.W, data.effect + noise)
         rows.append((fit.coef_ @ change / 32, fit.contrast(change)["estimate"].item()))
     shrunk, debiased = np.mean(rows, axis=0)
-    assert shrunk < 0.9
+    assert shrunk < debiased - 0.04
     assert debiased == pytest.approx(1, abs=0.05)
 
 
@@ -164,10 +164,10 @@ def test_only_the_average_matters_under_a_constant_slope(rough):
 
 def test_without_correction_the_effect_is_attenuated_by_the_reliability():
     random, shape = np.random.default_rng(0), np.sqrt(2) * np.sin(np.pi * HOURS.grid / 24)
-    true = random.normal(size=3000)
-    seen = (true[:, None] + random.normal(size=(3000, 2)))[..., None] * shape
+    true = random.normal(size=20000)
+    seen = (true[:, None] + random.normal(size=(20000, 2)))[..., None] * shape
     W = Curves.from_replicates(seen + random.normal(0, 0.05, seen.shape))
-    y, z = true + random.normal(0, 0.3, 3000), true + random.normal(size=3000)
+    y, z = true + random.normal(0, 0.3, 20000), true + random.normal(size=20000)
     fit = CalibratedRegression().fit(W, y, {"z": z})
     table = fit.sensitivity({"shape": shape}).set_index(["term", "correction"])["estimate"]
     # Given z the true score has variance ½, as has the error of a mean of two.

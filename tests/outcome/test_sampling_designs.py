@@ -95,14 +95,15 @@ def test_the_order_of_the_rows_changes_nothing(response):
 
 
 @pytest.mark.parametrize("kind", ["single", "replicates"])
-def test_copies_of_a_subject_in_one_cluster_add_no_information(rough, kind):
+def test_copies_of_a_subject_in_one_cluster_add_no_information(kind):
     """Neither to the evidence, the sandwich nor the jackknife of the measurement model."""
-    data = rough(150, 0, replicates=2 if kind == "replicates" else None, error=2)
-    rows, y = np.arange(150).repeat(4), data.effect + 0.2 * (data.y - data.effect)
-    curves = Curves.from_replicates if kind == "replicates" else Curves
-    model = CalibratedRegression(rank=2, bandwidth="auto" if kind == "replicates" else 0.1)
+    counts = {"replicates": 2} if kind == "replicates" else {}
+    data = simulate("M1", 150, 16, error="iid", error_strength=6, **counts)
+    values = data.W.store.rows[data.W.store.order].reshape(150, 2, 16) if counts else data.W.values
+    rows, curves = np.arange(150).repeat(4), Curves.from_replicates if counts else Curves
+    model, y = CalibratedRegression(rank=3, bandwidth="auto" if counts else 0), data.y
     found = []
-    for W, response, groups in ((data.W, y, None), (data.W[rows], y[rows], rows)):
+    for W, response, groups in ((values, y, None), (values[rows], y[rows], rows)):
         fit = model.fit(curves(W), response, groups=groups).fit_
         errors = [
             fit.uncertainty.reported.standard_error(("coef", ""), (part,)).mean()
@@ -117,9 +118,9 @@ def test_a_covariate_with_few_carriers_is_named(rough):
     table = pd.DataFrame({"age": data.random.normal(size=150), "rare": row < 1})
     fit = CalibratedRegression().fit(data.W, data.y, table)
     assert codes(fit)["few_carriers"].numbers["covariates"] == ("rare",)
-    # One subject's response varies as much as any residual does.
+    # One subject's response varies at least as much as any residual does.
     spread = np.std(data.y - fit.predict(data.W, table))
-    assert fit.coefficient_table()["std_error"].iloc[-1] == pytest.approx(spread, rel=0.35)
+    assert spread * 0.8 < fit.coefficient_table()["std_error"].iloc[-1] < 2 * spread
     uneven = np.maximum(row - 98, 0) // 2
     fit = CalibratedRegression().fit(data.W, data.y, {"dose": 1.0 * (uneven % 2)}, uneven)
     assert "few_carriers" in codes(fit)

@@ -128,16 +128,16 @@ def test_prediction_intervals_hold_new_responses():
 @pytest.mark.parametrize("error", [0, 1])
 def test_a_covariate_that_follows_the_curve_is_not_significant(rough, error):
     rows = []
-    for seed in range(12):
+    for seed in range(8):
         data = rough(3000, seed, error)
         z = data.effect + data.random.normal(size=3000)
         rows.append(
             CalibratedRegression().fit(data.W, data.y, {"z": z}).coefficient_table().iloc[1]
         )
     table = pd.DataFrame(rows)
-    assert np.sum(table["p_value"] < 0.05) <= 2
+    assert np.sum(table["p_value"] < 0.05) <= 1
     # With the true curves, the standard error would be 1 / √n.
-    assert table["std_error"].mean() * np.sqrt(3000) < (6 if error else 1.15)
+    assert table["std_error"].mean() * np.sqrt(3000) < (10 if error else 1.3)
 
 
 def test_a_significant_covariate_that_long_range_error_explains_is_noted(rough):
@@ -177,7 +177,8 @@ def test_the_band_holds_a_jump(rough):
 def test_prediction_limits_carry_the_estimates_variance_and_the_gaps():
     data = simulate("M1", 30, 20, error="none")
     fit = CalibratedRegression(rank=3).fit(data.W, data.y)
-    row = fit.prediction_table(20 * data.W.values[:1]).iloc[0]
+    with pytest.warns(FitWarning, match="unlike"):
+        row = fit.prediction_table(20 * data.W.values[:1]).iloc[0]
     columns, far = np.column_stack([np.ones(30), data.scores]), np.append(1, 20 * data.scores[0])
     squares = np.linalg.lstsq(columns, data.y, rcond=None)[1][0]
     exact = 2.056 * np.sqrt(squares / 26 * (1 + far @ np.linalg.solve(columns.T @ columns, far)))

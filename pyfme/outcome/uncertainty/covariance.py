@@ -29,7 +29,7 @@ class EstimateCovariance:
     measurement_model
         From estimating the covariances of signal and error, by a jackknife.
     shrinkage
-        The bias that the priors expect of shrinking, and for a slope's band that at a jump.
+        The bias that the priors expect of shrinking, and that of smoothing over a jump.
     model_choice
         The spread of the estimates over the priors and the splits.
     unidentified_split

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from pyfme._common import Array, one_thread
-from pyfme.outcome.coefficients import SCALARS, Terms, combination, surfaces
+from pyfme.outcome.coefficients import SCALARS, Surface, Terms, combination, surfaces
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.joint import places
 from pyfme.outcome.model import Model, of_rows
@@ -76,7 +76,7 @@ class _Estimation:
         choice = self._mixed({each: own.prior_choice(self.random) for each, own in linear.items()})
         measurement, turns = self._measurement()
         splits = self._unidentified(estimate.debiased[0])
-        jumps = {"reported": tuple(self._jumps(self._terms(estimate.reported))), "debiased": ()}
+        jumps = list(self._jumps(self._terms(estimate.reported)))
         heaviest, whole = linear[self.heaviest], None
         if not model.shrinking and heaviest.size > sum(map(len, model.slope_functions)):
             # The paper's quadratic estimator is made of moments, and minimises nothing.
@@ -101,7 +101,7 @@ class _Estimation:
                 estimate=terms(estimate),
                 sampling=whole or (sandwich,),
                 measurement_model=tuple(measured),
-                shrinkage=(terms(shrinkage), *jumps[which]),
+                shrinkage=(terms(shrinkage), *(each[which] for each in jumps)),
                 model_choice=(terms(choice), terms(spread)),
                 unidentified_split=splits,
             )
@@ -197,20 +197,26 @@ class _Estimation:
         stacks = unidentified(self.linear[self.heaviest], estimate, measured)
         return tuple(map(self._terms, stacks))
 
-    def _jumps(self, estimate: Terms) -> Iterator[Terms]:
-        """For each slope of a scalar response that may leave the span."""
+    def _jumps(self, estimate: Terms) -> Iterator[dict[str, Terms]]:
+        """For each slope of a scalar response that may leave the span: reported, and debiased."""
         model, ranks = self.model, [each.rank for each in self.model.signals.values()]
         for curve, (name, signal) in enumerate(model.signals.items()):
             members = model.splits[name].members
             free = [each for each in self.linear if not members[each.choice[curve]].in_span]
-            if free and len(slope := estimate["coef", name].at()[0]) == 1:
-                linear = self.linear[max(free, key=lambda each: each.weight)]
-                sizes = [len(each) for each in model.functions(linear.submodel.choice)]
-                learnt = np.sum(linear.gain * linear.solution.gram, axis=1)[
-                    places(ranks, sizes)[curve]
-                ]
-                weight = sum(self.weights[each][0] for each in free)
-                yield {("coef", name): jump_errors(slope[0], signal.grid, learnt.sum(), weight)}
+            if not free or len(slope := estimate["coef", name].at()[0]) > 1:
+                continue
+            linear = self.linear[max(free, key=lambda each: each.weight)]
+            functions = model.functions(linear.submodel.choice)
+            place = places(ranks, [len(each) for each in functions])[curve]
+            learnt = np.sum(linear.gain[place] * linear.solution.gram[place])
+            weight = sum(self.weights[each][0] for each in free)
+            shapes = jump_errors(slope[0], signal.grid, learnt, weight)
+            on_grid = Surface(((np.ones((1, 1)), np.eye(len(shapes))[:, None], shapes),))
+            direct = np.zeros((len(shapes), linear.size, 1))
+            direct[:, place, 0] = shapes * signal.grid.weights @ functions[curve].T
+            moved = linear.moved(np.zeros((len(shapes), linear.columns.shape[1], 1)), direct)
+            debiased = self._terms(self._embedded(linear.submodel, moved).debiased)
+            yield {"reported": {("coef", name): on_grid}, "debiased": debiased}
 
     def _precision(self) -> tuple[float, Array, Array]:
         """The slope's degrees of freedom; and the scalars', with the sandwich's shortfall."""

@@ -6,8 +6,8 @@ shows as the steepest stretch of the estimate, and the slope at t may lie anywhe
     r(t) = |β(t + h/2) − β(t − h/2)|,
 
 which has the standard deviation r / √12. Smooth priors do not allow for that. The weight
-(r / max r)^k confines it to the stretches that are about as steep as the steepest. A contrast does
-not need it, since a jump that is misplaced hardly changes an average.
+(r / max r)^k confines it to the stretches that are about as steep as the steepest. A contrast keeps
+the part of this bias that its debiasing does not undo.
 """
 
 import numpy as np
@@ -15,14 +15,13 @@ import numpy as np
 from pyfme._common import Array
 from pyfme.constants import JUMP_FOCUS
 from pyfme.curves.grid import Grid
-from pyfme.outcome.coefficients import Surface
 
 # Where a jump lies is independent between stretches of this share of the domain.
 _CELLS = 20
 
 
-def jump_errors(slope: Array, grid: Grid, n_parameters: float, probability: float) -> Surface:
-    """`slope` is (L,), and `probability` is that of its not being confined to a span."""
+def jump_errors(slope: Array, grid: Grid, n_parameters: float, probability: float) -> Array:
+    """A root (t, L). `probability` is that of the slope's not being confined to a span."""
     reach, period = 0.5 / max(n_parameters, 1), 1 if grid.periodic else None
     before, after = (
         np.interp(grid.unit + x, grid.unit, slope, period=period) for x in (-reach, reach)
@@ -30,5 +29,4 @@ def jump_errors(slope: Array, grid: Grid, n_parameters: float, probability: floa
     rise = np.abs(after - before)
     size = rise * (rise / max(rise.max(), np.finfo(float).tiny)) ** JUMP_FOCUS
     tents = np.maximum(1 - np.abs(_CELLS * grid.unit - np.arange(_CELLS + 1)[:, None]), 0)
-    shapes = np.sqrt(probability * tents / 12) * size
-    return Surface(((np.ones((1, 1)), np.eye(len(shapes))[:, None], shapes),))
+    return np.sqrt(probability * tents / 12) * size
