@@ -145,7 +145,7 @@ class _Estimation:
         return Errors(*(pool(stacks) for stacks in zip(*each, strict=True)))
 
     def _estimates(self) -> tuple[Errors, Errors]:
-        """Their mean, and their spread about it."""
+        """Their mean, and their spread about it, in which the slope's own lean counts half."""
         each, weights = {}, _normalised(self.submodels)
         for submodel in self.submodels:
             solution = submodel.solution or submodel.solved(
@@ -161,7 +161,7 @@ class _Estimation:
         spreads = (
             self._scaled(
                 Errors(own.reported - mean.reported, own.debiased - mean.debiased),
-                np.sqrt(weights[x]),
+                np.sqrt([weights[x].mean(), weights[x][1]]),
             )
             for x, own in each.items()
         )
