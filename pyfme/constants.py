@@ -7,17 +7,46 @@ and tolerances of rounding, which do not move a result, stand where they are use
 # ---- Splits of one sample into signal and error (benchmarks.trailing, benchmarks.replicates) ----
 
 # The shares ρ of the separated "error" that go back to the signal, within the span of its
-# components and beyond it. Returning none beyond it doubled the slope's error at n = 100.
+# components and beyond it. Returning none beyond it doubled the slope's error at n = 100. Three
+# splits in place of five raised it by 14% under real day-to-day error. Leaving the white noise in
+# what goes back raised it by 4% overall, and more than doubled it in the worst design.
 RETURNED_SHARES = ((0.0, 0.65), (0.25, 0.65), (0.5, 0.75), (0.75, 0.9), (1.0, 1.0))
 # A signal that trails off leaves, by itself, a correlated "error" of up to this share of the
 # variance. Beyond it, the prior mean of 1 − ρ grows at this rate, with this standard deviation.
 TRAILING_SHARE, CORRECTION_GROWTH, CORRECTION_SPREAD = 0.17, 3.0, 0.15
 # However clear the cliff in the spectrum, the response can still show that the signal goes on.
 LEAST_TRAILING_WEIGHT = 1e-4
-# Removing white noise shrinks no direction by more than this, so each stays estimable.
-LEAST_KEPT = 0.1
 # Beyond the signal's components, a slope has so many cosines and principal components.
 SMOOTH_FUNCTIONS, SLOPE_COMPONENTS = 24, 16
+# With several curves, each takes so many quantiles of its splits.
+SPLIT_QUANTILES = 5
+
+# ---- Priors on the slope, with their log weights (benchmarks.trailing, benchmarks.real) ----
+
+# A cost is the rise in the slope's mean squared error when that part alone is removed.
+# Cubic splines, by the variance of their bends over that of a line. They serve slopes as simple as
+# a line or an arch, where removing both cost 19%, and either one 6%.
+SPLINE_PRIORS = ((0.001, 0.0), (0.07, -0.5))
+# By their range on a domain of 1. Removing both cost 7 to 9%; one of range 0.2 for both, up to 7%.
+SQUARED_EXPONENTIAL_PRIORS = ((0.25, 0.0), (0.15, 0.0))
+# The Matérn 5/2 prior, by its range, that confidence bands lean on. The evidence favours smoother
+# ones wherever the data cannot see detail, which does not show that the slope has none.
+CAUTIOUS_PRIOR = (0.1, -1.5)
+# A rougher Matérn prior, and white noise. They serve spectra: on one set each, predictions lost 7%
+# without the Matérn prior, and the slope 25% without the white one.
+ROUGH_PRIOR, WHITE_PRIOR = (0.04, -4.0), -6.0
+# In the signal's span, prior variances are these powers of the eigenvalues. The power 0 alone cost
+# 20% on M4 and M6.
+SPAN_POWERS = (0.0, 0.5, 1.0)
+# There the slope may stop before any component with less than this share of the first's variance.
+# Never stopping cost 4% on M4 and M6, and 40% in the worst design.
+WEAK_COMPONENT = 0.05
+# The chances that one of several curves has their common shape of prior, and their common strength.
+# With two curves, choosing each one's prior alone cost 10 to 15%.
+ALIKE_SHAPE, ALIKE_STRENGTH = 0.9, 0.5
+# The further prior weight of no effect, for one of several curves. Without it, a curve without
+# effect got three times the error.
+NO_EFFECT_WEIGHT = 0.03
 
 # ---- Limits (benchmarks.questions, benchmarks.trailing) ----
 

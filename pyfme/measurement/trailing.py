@@ -41,7 +41,7 @@ def trailing_splits(sample: Sample, signal: Separation) -> Splits:
     covariance = summary.T @ covariance_times(some, summary)
     variances, axes = np.linalg.eigh(covariance[:size, :size])
     kept = 1 - floor / np.maximum(variances, max(floor, np.finfo(float).tiny))
-    without_white = (axes * np.maximum(kept, constants.LEAST_KEPT)) @ axes.T
+    without_white = (axes * kept) @ axes.T
     white = np.diag(eigenvalues * floor / (eigenvalues + floor))
 
     total = quadrature @ signal.error_variance + eigenvalues.sum()

@@ -20,13 +20,14 @@ from pyfme.outcome.design import Design
 
 # The least share of a score's variance that the covariates are taken to leave unexplained.
 _LEAST_LEFT = 1e-3
-# G and C come from dividing by the reliability, so below this they would be mostly noise.
-_LEAST_RELIABLE = 0.2
 
 
 @dataclass(frozen=True)
 class Conditioning:
-    """For r of the `components`: G', (1 + q, r), for a constant and the covariates; C, (r, r)."""
+    """For r of the `components`: G', (1 + q, r), for a constant and the covariates; C, (r, r).
+
+    A new fit has all components; one stored by release 0.1.0 may have only the reliable ones.
+    """
 
     components: Array
     effects: Array
@@ -37,17 +38,14 @@ def fit_conditioning(
     scores: Scores, design: Design, curve_of: Array, as_published: bool
 ) -> Conditioning | None:
     """`curve_of` has the curve of each component. With nothing to condition on, gives None."""
-    if design.fixed.shape[1] == 1 and not curve_of.any():
+    if not curve_of.size or (design.fixed.shape[1] == 1 and not curve_of.any()):
         return None
-    values, uncertainty = _standardised(scores, np.arange(len(curve_of)))
+    kept = np.arange(len(curve_of))
+    values, uncertainty = _standardised(scores, kept)
     shares = None if len(uncertainty) == 1 else design.weights
     if scores.kinds is not None:
         shares = np.bincount(scores.kinds, design.weights, len(uncertainty))
     reliability = np.eye(len(curve_of)) - np.average(uncertainty, 0, shares)
-    kept = np.flatnonzero(as_published | (reliability.diagonal() > _LEAST_RELIABLE))
-    if not kept.size:
-        return None
-    values, reliability = values[:, kept], reliability[np.ix_(kept, kept)]
 
     def fitted_on(columns: Array) -> tuple[Array, Array]:
         weighted = design.weighted(columns)
@@ -58,7 +56,7 @@ def fit_conditioning(
 
     effects, left = fitted_on(design.fixed)
     # Each curve's own model stands: only what the others explain of it may change C.
-    alone = fitted_on(design.fixed[:, :1])[1] * (curve_of[kept, None] == curve_of[kept])
+    alone = fitted_on(design.fixed[:, :1])[1] * (curve_of[:, None] == curve_of)
     inverse = np.linalg.pinv(reliability, 1e-6, hermitian=True)
     change = inverse @ (left - (reliability if as_published else alone)) @ inverse
     sizes, axes = np.linalg.eigh(np.eye(len(kept)) + change)

@@ -132,7 +132,7 @@ class Model:
                 span_priors(scores.eigenvalues) if split.in_span else self._smooth_priors[place]
             )
             if split.for_prediction:
-                priors = prediction_priors(priors, scores.values)
+                priors = prediction_priors(priors, scores.values.shape[1])
             found.append(self.family.priors(priors, scores.eigenvalues, split.in_span))
         return found
 

@@ -1,27 +1,26 @@
-"""The shapes of the Gaussian priors on a slope. Their scale is left to the evidence."""
+"""The shapes of the Gaussian priors on a slope. Their scale is left to the evidence.
+
+A slope is β = Σ b_j f_j for orthonormal functions f. A Gaussian process with the kernel k gives
+
+    cov(b_i, b_j) = ∫∫ f_i(s) k(s, t) f_j(t) ds dt.
+
+In the span of a signal's components, with eigenvalues λ, the b_j are independent with variances
+λ_j^p for a few powers p, and may be zero from a weak component on.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
+from pyfme import constants
 from pyfme._common import Array
 from pyfme.curves.grid import Grid
 from pyfme.measurement.common.bins import Bins
 
-# The slope may stop before any component with less than this share of the first's variance.
-_WEAK = 0.05
-POWERS = (0.0, 0.5, 1.0)
-# Smooth priors with their log weights: cubic splines, by the variance of their bends over that of
-# a line; then squared-exponential and Matérn 5/2 processes, by their range on a domain of 1.
-_SPLINES = ((0.001, 0.0), (0.07, -0.5))
-_GAUSSIAN = ((0.25, 0.0), (0.15, 0.0))
-_MATERN = ((0.25, -0.5), (0.04, -4.0))
-_WHITE = -6.0
-# The Matérn prior that confidence bands lean on. The evidence favours smoother ones wherever the
-# data cannot see detail, which does not show that the slope has none.
-_CAUTIOUS = (0.1, -1.5)
+# A kernel's directions with less than this share of the largest variance are left out.
 _SMALLEST = 1e-7
+# The integrals are sums over at most this many bins.
 _NODES = 128
 
 
@@ -41,10 +40,10 @@ class Prior:
 
 def span_shapes(eigenvalues: Array) -> Array:
     """(shapes, r) prior variances: powers of the eigenvalues, whole or cut at a weak component."""
-    relative = eigenvalues / eigenvalues[0]
-    rank = len(relative)
-    ends = [rank, *np.flatnonzero(relative < _WEAK)]
-    return np.array([relative**power * (np.arange(rank) < end) for end in ends for power in POWERS])
+    relative, rank = eigenvalues / eigenvalues[0], len(eigenvalues)
+    ends = [rank, *np.flatnonzero(relative < constants.WEAK_COMPONENT)]
+    powers = constants.SPAN_POWERS
+    return np.array([relative**power * (np.arange(rank) < end) for end in ends for power in powers])
 
 
 def span_priors(eigenvalues: Array) -> list[Prior]:
@@ -54,8 +53,8 @@ def span_priors(eigenvalues: Array) -> list[Prior]:
 def smooth_priors(functions: Array, grid: Grid) -> Iterator[Prior]:
     """On the coordinates of `functions`: the cautious one, then from the smoothest to white."""
     bins = Bins(grid, min(len(grid), _NODES))
-    to_nodes, turn = bins.total(functions * grid.weights), 2 * np.pi * bins.centres
-    places = np.array([np.cos(turn), np.sin(turn)] if grid.periodic else [turn]).T / (2 * np.pi)
+    to_nodes, angle = bins.total(functions * grid.weights), 2 * np.pi * bins.centres
+    places = np.array([np.cos(angle), np.sin(angle)] if grid.periodic else [angle]).T / (2 * np.pi)
     distance = np.linalg.norm(places[:, None] - places, axis=2)
 
     def prior(kernel: Array, log_weight: float, cautious: bool = False) -> Prior:
@@ -63,15 +62,19 @@ def smooth_priors(functions: Array, grid: Grid) -> Iterator[Prior]:
         kept = sizes > _SMALLEST * sizes[-1]
         return Prior(axes[:, kept] * np.sqrt(sizes[kept]), log_weight, cautious)
 
-    yield prior(_matern(distance / _CAUTIOUS[0]), _CAUTIOUS[1], cautious=True)
+    span, weight = constants.CAUTIOUS_PRIOR
+    yield prior(_matern(distance / span), weight, cautious=True)
     lines = np.linalg.qr(np.column_stack([np.ones(len(places)), places]))[0]
     bent = np.eye(len(places)) - lines @ lines.T
     spline = bent @ distance**3 @ bent
     spline /= max(np.trace(spline), np.finfo(float).tiny)
-    yield from (prior(lines @ lines.T + share * spline, weight) for share, weight in _SPLINES)
-    yield from (prior(np.exp(-((distance / span) ** 2) / 2), weight) for span, weight in _GAUSSIAN)
-    yield from (prior(_matern(distance / span), weight) for span, weight in _MATERN)
-    yield Prior(np.eye(len(functions)), _WHITE)
+    for share, weight in constants.SPLINE_PRIORS:
+        yield prior(lines @ lines.T + share * spline, weight)
+    for span, weight in constants.SQUARED_EXPONENTIAL_PRIORS:
+        yield prior(np.exp(-((distance / span) ** 2) / 2), weight)
+    span, weight = constants.ROUGH_PRIOR
+    yield prior(_matern(distance / span), weight)
+    yield Prior(np.eye(len(functions)), constants.WHITE_PRIOR)
 
 
 def _matern(distance: Array) -> Array:
@@ -79,10 +82,7 @@ def _matern(distance: Array) -> Array:
     return (1 + reach + reach**2 / 3) * np.exp(-reach)
 
 
-def prediction_priors(smooth: list[Prior], scores: Array) -> list[Prior]:
-    """With no leaning to smoothness, as spectra want; and with a leaning to large components."""
-    sizes, axes = np.linalg.eigh(np.atleast_2d(np.cov(scores[:: 1 + len(scores) // 4000].T)))
-    sizes = np.maximum(sizes / sizes[-1], 1e-12)
-    roots = [np.pad(x.root, ((0, len(sizes) - len(x.root)), (0, 0))) for x in smooth[:-1]]
-    roots += [np.eye(len(sizes)), axes * np.sqrt(sizes)]
-    return [Prior(root, validated=True) for root in roots]
+def prediction_priors(smooth: list[Prior], size: int) -> list[Prior]:
+    """On `size` coordinates, all of equal weight: spectra want no leaning to smoothness."""
+    roots = [np.pad(x.root, ((0, size - len(x.root)), (0, 0))) for x in smooth[:-1]]
+    return [Prior(root, validated=True) for root in (*roots, np.eye(size))]

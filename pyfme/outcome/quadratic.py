@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from pyfme._common import Array
+from pyfme.constants import SPAN_POWERS
 from pyfme.data.curve_set import by_name, only_curve
 from pyfme.data.responses import Response, single_values
 from pyfme.data.study import Study
@@ -14,7 +15,7 @@ from pyfme.measurement.scores import Scores
 from pyfme.messages import Diagnostic, note, refusal
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, Gaussian
-from pyfme.outcome.priors import POWERS, Prior, span_shapes
+from pyfme.outcome.priors import Prior, span_shapes
 from pyfme.outcome.solvers import Solution
 
 # The quadratic term is fitted on at most this many leading components: 55 products.
@@ -85,10 +86,10 @@ class Quadratic(Gaussian):
     def priors(self, priors: list[Prior], eigenvalues: Array, in_span: bool) -> list[Prior]:
         if in_span:
             # Of the many places where a long spectrum could be cut, keep about five.
-            cuts = span_shapes(eigenvalues).reshape(-1, len(POWERS), len(eigenvalues))
+            cuts = span_shapes(eigenvalues).reshape(-1, len(SPAN_POWERS), len(eigenvalues))
             shapes = cuts[:: 1 + len(cuts) // 6].reshape(-1, len(eigenvalues))
             priors = [Prior(np.diag(np.sqrt(shape))) for shape in shapes]
-            shapes = shapes / _CLEAR ** np.resize(POWERS, len(shapes))[:, None]
+            shapes = shapes / _CLEAR ** np.resize(SPAN_POWERS, len(shapes))[:, None]
         else:
             priors = [
                 replace(each, root=each.root / np.linalg.norm(each.root, 2)) for each in priors

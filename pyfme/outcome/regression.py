@@ -7,13 +7,14 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.measurement.scores import Scores
+from pyfme.outcome.backfitting import CurvePriors
 from pyfme.outcome.conditioning import Conditioning, condition, fit_conditioning
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, with_offset
-from pyfme.outcome.joint import joined, joint_priors
+from pyfme.outcome.joint import joined, places_of
 from pyfme.outcome.levels import members, of_own_level
 from pyfme.outcome.priors import Prior
-from pyfme.outcome.solvers import Derivatives, Solution
+from pyfme.outcome.solvers import Derivatives, Priors, Solution
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,10 @@ def regress(
     """Each curve has its scores in `parts`, and its `priors`; with none, this is the paper's."""
     calibrator = Calibrator.of(parts, design, membership, as_published=priors is None)
     scores = calibrator.scores(parts, design.fixed)
-    solution = family.solve(scores, design, None if priors is None else joint_priors(priors, parts))
+    joint: Priors = None
+    if priors is not None:
+        joint = priors[0] if len(parts) == 1 else CurvePriors(list(priors), places_of(parts))
+    solution = family.solve(scores, design, joint)
     return Slope(np.vstack([solution.coefficients, solution.effects]), calibrator), solution
 
 

@@ -41,6 +41,7 @@ class Posterior:
     `directions` is (S, k, q), `spectrum` (S, q) and `projections` (S, q, m). `gains` is (S, G, q).
     The posterior `weights`, those that confidence bands use, and the residual variances, `noise`,
     are (S, G, m). `reference`, (S,), is each shape's strength in the wide prior of contrasts.
+    The `prior_weights` are (S, G).
     """
 
     directions: Array
@@ -52,6 +53,7 @@ class Posterior:
     noise: Array
     log_evidence: Array
     reference: Array
+    prior_weights: Array
 
     @property
     def _mean_gains(self) -> Array:
@@ -115,6 +117,7 @@ def unshrunk(gram: Array, moment: Array) -> Posterior:
         noise=0 * ones,
         log_evidence=np.zeros(columns),
         reference=np.zeros(1),
+        prior_weights=np.ones((1, 1)),
     )
 
 
@@ -168,6 +171,7 @@ def shrink(
         band_weights=_leaning(weights, log_weights, cautious, CAUTIOUS_WEIGHT),
         noise=noise,
         log_evidence=evidence,
+        prior_weights=np.exp(log_prior - np.logaddexp.reduce(log_prior, axis=None)),
         reference=REFERENCE_RATIO * scale * wide / wide.sum(),
     )
 

@@ -10,7 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.outcome.backfitting import Backfitting, CurvePriors, backfit
 from pyfme.outcome.design import Design
+from pyfme.outcome.joint_posterior import JointPosterior
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.shrinkage import Posterior, shrink, unshrunk
 
@@ -20,6 +22,9 @@ _MAX_STEPS = 100
 _WEAK_PRIOR = 1e-3
 # An exponential link overshoots, so no step moves a linear predictor further than this.
 _LONGEST_STEP = 5.0
+
+# Of one curve, or of several; None if nothing is shrunk.
+Priors = list[Prior] | CurvePriors | None
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ class Solution:
     inverse: Array
     gram: Array
     moment: Array
-    posterior: Posterior
+    posterior: Posterior | JointPosterior
     log_evidence: Array
     converged: bool = True
 
@@ -71,7 +76,7 @@ class Solution:
         return self.reference_gain @ (self.moment - self.gram @ self.coefficients)
 
 
-def least_squares(features: Array, design: Design, priors: list[Prior] | None) -> Solution:
+def least_squares(features: Array, design: Design, priors: Priors) -> Solution:
     fixed, weighted = design.fixed, design.weighted(design.fixed)
     inverse = np.linalg.pinv(weighted.T @ fixed, 1e-13, hermitian=True)
     overlap, effects = inverse @ (weighted.T @ features), inverse @ (weighted.T @ design.outcome)
@@ -79,12 +84,16 @@ def least_squares(features: Array, design: Design, priors: list[Prior] | None) -
     rest += features
     weighted = design.weighted(rest)
     gram, moment = weighted.T @ rest, weighted.T @ outcome
+    posterior: Posterior | JointPosterior
     if priors is None:
         posterior = unshrunk(gram, moment)
     else:
         total = np.einsum("nm,nm->m", design.weighted(outcome), outcome)
         freedom = design.mass * (1 - fixed.shape[1] / len(design))
-        posterior = shrink(gram, moment, (total, freedom), priors, gram / freedom)
+        if isinstance(priors, CurvePriors):
+            posterior = backfit(gram, moment, (total, freedom), priors, gram / freedom)
+        else:
+            posterior = shrink(gram, moment, (total, freedom), priors, gram / freedom)
     coefficients = posterior.coefficients
     effects = effects - overlap @ coefficients
     evidence = posterior.log_evidence
@@ -95,7 +104,7 @@ def newton(
     derivatives: Callable[[Array, Array], Derivatives],
     features: Array,
     design: Design,
-    priors: list[Prior] | None,
+    priors: Priors,
     level: float,
 ) -> Solution:
     """Shrink anew at each step, from an intercept of `level`.
@@ -109,6 +118,8 @@ def newton(
     start = np.zeros((columns.shape[1], 1))
     start[k] = level
     current, length, last = start, 1.0, np.inf
+    sweep = Backfitting(priors) if isinstance(priors, CurvePriors) else None
+    posterior: Posterior | JointPosterior
     for _ in range(_MAX_STEPS):
         at = derivatives(columns, current)
         gradient = at.rows.T @ at.residual
@@ -118,10 +129,12 @@ def newton(
         shared = at.information[k:, :k]
         overlap, effects = inverse @ shared, inverse @ own
         gram, moment = at.information[:k, :k] - shared.T @ overlap, working[:k] - shared.T @ effects
-        if priors is None:
-            posterior = unshrunk(gram + _WEAK_PRIOR * np.diag(covariance.diagonal()), moment)
-        else:
+        if sweep is not None:
+            posterior = JointPosterior([sweep(gram, moment, None, covariance)])
+        elif isinstance(priors, list):
             posterior = shrink(gram, moment, None, priors, covariance)
+        else:
+            posterior = unshrunk(gram + _WEAK_PRIOR * np.diag(covariance.diagonal()), moment)
         coefficients = posterior.coefficients
         found = np.vstack([coefficients, effects - overlap @ coefficients])
         size = float(np.abs(columns @ (found - current)).max())

@@ -11,6 +11,7 @@ from pyfme.outcome.coefficients import Terms, combination, surfaces
 from pyfme.outcome.contrast_weights import contrast_weights
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families import Family
+from pyfme.outcome.finite_given_others import updated_splits
 from pyfme.outcome.model import Model, Scorer, of_rows
 from pyfme.outcome.orthogonal import of_covariates, removed
 from pyfme.outcome.regression import Slope, regress
@@ -58,12 +59,12 @@ def regress_on(
 
 def solve(model: Model, scorer: Scorer, design: Design) -> tuple[Submodel, ...]:
     """The submodels that have any weight."""
-    prior, scorer = averaging.choices(list(model.splits.values())), of_rows(scorer, design.rows)
+    scorer = of_rows(scorer, design.rows)
+    prior = averaging.choices(updated_splits(model, scorer, design))
     found = [regress_on(model, choice, scorer(choice), design) for choice in prior]
     weights = averaging.weigh(
         np.array(list(prior.values())),
         np.array([solution.log_evidence for _, solution in found]),
-        design.outcome,
         [[split for *_, split in model.chosen(choice)] for choice in prior],
     )
     solved, predicting = (
