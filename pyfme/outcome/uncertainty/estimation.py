@@ -70,6 +70,9 @@ class _Estimation:
     def uncertainty(self) -> Uncertainty:
         linear, model = self.linear, self.model
         estimate, spread = self._estimates()
+        if corrected := jackknife.bias_corrected(model):
+            shifts = self._shared({x: jackknife.shift(own, corrected) for x, own in linear.items()})
+            estimate = replace(estimate, debiased=estimate.debiased + shifts.debiased)
         freedom, scalar_freedom, shortfall = self._precision()
         sampling = self._shared({each: own.sampling() for each, own in linear.items()})
         shrinkage = self._mixed({each: own.shrinkage(self.random) for each, own in linear.items()})

@@ -89,6 +89,29 @@ def jackknife(
     return linear.moved(scores.swapaxes(0, 1)), turns if in_span else []
 
 
+def bias_corrected(model: Model) -> Refit | None:
+    """The curves' scores less a known bias of their measurement models, if any has one."""
+    assert model.sampling is not None
+    found = Refit(np.zeros(len(model.sampling), dtype=bool), {}, {})
+    for name, each in model.measured.items():
+        if corrected := each.measurement.bias_corrected(each.fitted_curves(), each.weights):
+            found.functions[name], found.scores[name] = corrected
+            if model.levels is not None:
+                own = model.levels.codes == model.levels.names.index(name)
+                found.scores[name] = corrected[1].take(np.cumsum(own) - 1)
+    return found if found.scores else None
+
+
+def shift(linear: Linearisation, refit: Refit) -> Errors:
+    """How the estimates move if the curves are calibrated as in `refit`."""
+    model, design = linear.model, linear.design
+    parts, _, coefficients = _recalibrated(linear, refit)
+    calibrator = Calibrator.of(parts, design, model.membership, as_published=not model.shrinking)
+    features = model.family.features(calibrator.scores(parts, design.fixed))
+    before = linear.features @ linear.submodel.slope.coefficients[: linear.size]
+    return linear.moved(linear.score_change(before - features @ coefficients[: linear.size])[None])
+
+
 def _recalibrated(linear: Linearisation, refit: Refit) -> tuple[list[Scores], list[Array], Array]:
     """The scores of a refit, the functions of the slope, and its coordinates on those.
 
@@ -101,7 +124,7 @@ def _recalibrated(linear: Linearisation, refit: Refit) -> tuple[list[Scores], li
     for curve, (name, (measured, _, split)) in enumerate(
         zip(model.measured, model.chosen(choice), strict=True)
     ):
-        if split.projection is not None:
+        if split.projection is not None or name not in refit.scores:
             continue
         own, place = refit.functions[name], where[curve]
         rotation = (own * measured.signal.grid.weights) @ functions[curve].T
