@@ -78,7 +78,7 @@ def _linear(
             own = fit.origin.response(columns @ coefficients)
             variance += weight * (own - linear) ** 2
             for point, along in enumerate(functions.T):
-                root = errors @ along
+                root = errors[:, :, point] if fit.retained.by_point else errors @ along
                 variance[:, point] += weight * np.sum(columns @ (root.T @ root) * columns, axis=1)
     return with_offset(linear, offset), np.maximum(variance, 0), calibration_variance
 

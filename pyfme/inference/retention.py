@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TypeVar
 
+import numpy as np
+
 from pyfme.inference.hypotheses import no_effect_test, no_quadratic_test
 from pyfme.inference.pooling import pooled_covariance, pooled_roots
 from pyfme.inference.survival_tests import retained_survival
 from pyfme.measurement.measured import Measured
 from pyfme.messages import Diagnostic
 from pyfme.outcome.coefficients import SCALARS
+from pyfme.outcome.design import Origin
 from pyfme.outcome.fit import Fit, Retained
 from pyfme.outcome.model import CORRECTIONS
 from pyfme.outcome.uncertainty.covariance import PARTS, Uncertainty
@@ -47,9 +50,18 @@ def retaining(fit: Fit) -> Fit:
 def without_data(fit: Fit) -> Fit:
     """It gives limits, contrasts and tests, but holds no subject's curve, response or label."""
     fit = retaining(fit)
-    if (known := fit.retained.prediction) is not None:
-        known = replace(known, errors=tuple(pooled_roots([x])[0] for x in known.errors))
-    return _bare(replace(fit, retained=replace(fit.retained, prediction=known)))
+    return _bare(replace(fit, retained=_for_predictions(fit.retained, fit.origin)))
+
+
+def _for_predictions(retained: Retained, origin: Origin) -> Retained:
+    """Limits for a response curve hold point by point, which mostly takes far fewer numbers."""
+    if (known := retained.prediction) is None or retained.by_point:
+        return retained
+    errors, functions = [pooled_roots([x])[0] for x in known.errors], origin.response_functions
+    by_point = sum(x.shape[1] ** 2 * functions.shape[1] - x.size for x in errors) < 0
+    if by_point:
+        errors = [np.dstack([np.linalg.qr(x @ at, "r") for at in functions.T]) for x in errors]
+    return replace(retained, prediction=replace(known, errors=tuple(errors)), by_point=by_point)
 
 
 def _pooled(whole: Uncertainty) -> Uncertainty:

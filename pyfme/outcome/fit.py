@@ -32,7 +32,8 @@ class Retained:
     """What a fit that is stored without its subjects keeps of all that needs them.
 
     `survival` is what a Cox model needs for its limits of survival and its test of proportional
-    hazards. A file of format 2 has only the `prediction` covariance.
+    hazards. If `by_point`, the `prediction` errors have a root for each point of the response,
+    and no longer link the points. A file of format 2 has only the `prediction` covariance.
     """
 
     prediction: PredictionCovariance | None = None
@@ -42,6 +43,7 @@ class Retained:
     corrections: "dict[str, Fit] | None" = None
     survival: dict[str, Array] | None = None
     spans: dict[str, TrainingSpan] | None = None
+    by_point: bool = False
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
     "TrainingSpan": (TrainingSpan, "mean axes variances ranks residual freedom limits"),
     "Retained": (
         Retained,
-        "prediction uncertainty no_effect no_quadratic corrections survival spans",
+        "prediction uncertainty no_effect no_quadratic corrections survival spans by_point",
     ),
     "Fit": (
         Fit,
