@@ -88,7 +88,8 @@ class Predictions(Results):
         -------
         DataFrame
             A row a subject. `t2` and `q` are divided by their limits, and `outside` says that
-            either is above 1. Of several curves, the farthest counts.
+            either is above 1, or that the curve is a flat line. Of several curves, the farthest
+            counts.
 
         References
         ----------

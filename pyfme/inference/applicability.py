@@ -21,13 +21,14 @@ _BY_CHANCE, _FAR = 0.04, 2.0
 def applicability(fit: Fit, curves: Mapping[str, Curves], members: Array | None) -> pd.DataFrame:
     """`members`, (levels, n), says whose level each slope is. Several curves give the largest."""
     index = subjects_of(curves)
-    found = np.zeros((len(index), 2))
+    found = np.zeros((len(index), 3))
     for place, (name, span) in enumerate(fit.training_spans.items()):
         if members is None:
             found = np.maximum(found, span.distances(curves[name]))
         elif (rows := np.flatnonzero(members[place])).size:
             found[rows] = span.distances(curves[name][rows])
-    return pd.DataFrame({"t2": found[:, 0], "q": found[:, 1], "outside": found.max(1) > 1}, index)
+    t2, q, flat = found.T
+    return pd.DataFrame({"t2": t2, "q": q, "outside": (t2 > 1) | (q > 1) | (flat > 0)}, index)
 
 
 def outside_training(
@@ -38,6 +39,8 @@ def outside_training(
         return
     table = applicability(fit, curves, members)
     farthest = table[["t2", "q"]].to_numpy().max(axis=1)
+    # Those that are outside though within both limits are flat, which is never chance.
+    farthest[table["outside"].to_numpy() & (farthest <= 1)] = np.inf
     if not (count := int(table["outside"].sum())):
         return
     if farthest.max() < _FAR and bdtrc(count - 1, len(table), _BY_CHANCE) > 0.05:

@@ -11,7 +11,8 @@ k. A training curve helped to make the components, which makes its own Q too sma
 come from curves that are held out in turn, and each distance is reported as a share of its limit.
 
 A gap takes its expectation under probabilistic PCA (Tipping and Bishop, 1999), and Q is a mean over
-the points that were seen.
+the points that were seen. A flat line, as from a dead sensor, can lie well within the span of very
+varied curves, so it is looked for by itself.
 """
 
 from collections.abc import Iterator
@@ -35,6 +36,8 @@ from pyfme.sampling.design import SamplingDesign
 # distances are lognormal. benchmarks/applicability.py measures what they give on real spectra.
 _RANKS, _CHANCE = (1, 5, 25), 1e-3
 _FOLDS = 5
+# A curve is flat if its range is below this share of this quantile of the training curves' ranges.
+_FLAT_SHARE, _FLAT_QUANTILE = 0.1, 0.02
 # Some hundred curves fix the limits well enough, and keep this cheap in any sample.
 _MOST_CURVES, _FEWEST_CURVES, _MOST_VALUES = 400, 60, 2**21
 # A smaller share of the variance is rounding.
@@ -46,7 +49,8 @@ class TrainingSpan:
     """The curves' `mean`, (L,), and the `axes`, (k, L), and `variances`, (k,), of their components.
 
     For each of the `ranks`, `residual` has a row v, and `limits` a row of those of T² and Q.
-    `freedom` is how many independent values a whole curve's residuals are worth at each.
+    `freedom` is how many independent values a whole curve's residuals are worth at each. A curve
+    is flat if it varies by less than `least_range`.
     """
 
     mean: Array
@@ -56,19 +60,28 @@ class TrainingSpan:
     residual: Array
     freedom: Array
     limits: Array
+    least_range: float = 0.0
 
     def distances(self, curves: Curves) -> Array:
-        """(n, 2): T² and Q as shares of their limits. Replicates give the mean of their own."""
+        """(n, 3): T² and Q as shares of their limits, and a number that is positive if it is flat.
+
+        Replicates give the mean of their own.
+        """
         store, found = curves.store, []
         if isinstance(store, Replicates):
             for subjects, block in store.blocks():
                 counts = store.counts[subjects]
-                found.append(by_subject(self.shares(block), counts) / counts[:, None, None])
+                found.append(by_subject(self._with_flat(block), counts) / counts[:, None, None])
         elif isinstance(store, Observations):
-            found = [self.shares(block) for block in _at_grid_points(curves, self.mean)]
+            found = [self._with_flat(block) for block in _at_grid_points(curves, self.mean)]
         else:
-            found = list(map_blocks(self.shares, store))
+            found = list(map_blocks(self._with_flat, store))
         return np.concatenate(found).max(axis=1)
+
+    def _with_flat(self, block: Array) -> Array:
+        shares, flat = self.shares(block), _ranges(block) < self.least_range
+        flat[flat] = np.isnan(block[flat]).mean(axis=1) < 0.5
+        return np.dstack([shares, np.broadcast_to(flat[:, None], shares.shape[:2])])
 
     def shares(self, block: Array) -> Array:
         """(n, ranks, 2), of curves on the grid."""
@@ -119,13 +132,18 @@ def training_span(
             _principal(whole[folds != fold], ranks).shares(values[folds == fold])
             for fold in np.unique(folds)
         ]
-        return _with_limits(_principal(whole, ranks), held_out)
+        least_range = float(_FLAT_SHARE * np.quantile(_ranges(values), _FLAT_QUANTILE))
+        return replace(_with_limits(_principal(whole, ranks), held_out), least_range=least_range)
 
 
 def is_own_copy(curves: Curves) -> bool:
     """A large array is not copied, so its owner may change it; a Dask array's files may go."""
     rows = getattr(curves.store, "rows", curves.store)
     return isinstance(rows, np.ndarray) and rows.size <= COPY_LIMIT
+
+
+def _ranges(values: Array) -> Array:
+    return np.fmax.reduce(values, axis=1) - np.fmin.reduce(values, axis=1)
 
 
 def _principal(values: Array, ranks: tuple[int, ...]) -> TrainingSpan:

@@ -91,7 +91,7 @@ SCHEMA: dict[str, tuple[type, str]] = {
     ),
     "Uncertainty": (Uncertainty, "reported debiased freedom scalar_freedom"),
     "PredictionCovariance": (PredictionCovariance, "errors variance calibration_variance freedom"),
-    "TrainingSpan": (TrainingSpan, "mean axes variances ranks residual freedom limits"),
+    "TrainingSpan": (TrainingSpan, "mean axes variances ranks residual freedom limits least_range"),
     "Retained": (
         Retained,
         "prediction uncertainty no_effect no_quadratic corrections survival spans by_point",

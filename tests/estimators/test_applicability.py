@@ -106,6 +106,16 @@ def test_cross_validation_does_not_drown_in_warnings():
     assert "unlike those" not in pyfme.compare([estimator], curves, Y, cv=2)["warnings"].iloc[0]
 
 
+def test_a_flat_line_is_outside_even_at_the_centre_unless_the_fit_had_some():
+    data = simulate("M1", 100, 20, error="iid")
+    model, flat = CalibratedRegression().fit(data.W, data.y), np.zeros((1, 20))
+    t2, q, outside = model.applicability(flat).iloc[0]
+    assert (t2 < 1, q < 1, outside) == (True, True, True)
+    assert len(said(lambda: model.predict(np.vstack([data.W.values, flat])))) == 1
+    model.fit(data.W.values * (np.arange(100) >= 5)[:, None], data.y)
+    assert not model.applicability(flat)["outside"].any()
+
+
 def test_a_single_replicate_is_not_odd_for_being_noisier_than_a_mean():
     data = simulate("M1", 300, 20, error="iid", replicates=5)
     model = CalibratedRegression().fit(data.W[:100], data.y[:100])
