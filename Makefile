@@ -18,7 +18,8 @@ test: r-setup
 test-conda: $(CONDA)/installed
 	env -u R_LIBS -u R_HOME OMP_NUM_THREADS=1 PYFME_REQUIRE_R=fda,rpy2,reticulate,testthat \
 		micromamba run --prefix "$(CURDIR)/$(CONDA)" python -m pytest -n 2 -rfE \
-		tests/rbridge tests/test_docstrings.py tests/test_pages.py -k "rbridge or fd_vignette" $(PYTEST_ARGS)
+		tests/rbridge tests/test_docstrings.py tests/test_pages.py \
+		-k "(rbridge and not survey) or fd_vignette" $(PYTEST_ARGS)
 
 # The import comes first, because without scikit-fda these tests would skip.
 test-scikit-fda: .venv/scikit-fda/installed

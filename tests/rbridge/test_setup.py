@@ -9,11 +9,12 @@ from pathlib import Path
 
 import pytest
 
-from rbridge import _cxx_runtime, doctor
 from rbridge import _installation as installation
+from rbridge import doctor
 from rbridge._session import call
 
 ROOT = Path(__file__).parents[2]
+CXX = "libstdc++.so.6"
 LOAD_GAIT = "import rbridge; rbridge.load_gait()"
 
 
@@ -133,15 +134,20 @@ def test_starting_r_leaves_the_library_path_of_later_processes_alone(run, tmp_pa
     assert run(sys.executable, "-c", code, cwd=tmp_path, LD_LIBRARY_PATH="/mine") == "/mine\n"
 
 
-@pytest.mark.needs("rpy2")
-def test_a_conda_r_starts_although_the_systems_cxx_library_is_older():
-    start = "from rbridge._session import interface; interface()"
-    assert python("-c", start).returncode == 0
-    if (library := _cxx_runtime.newer_library()) is None:
-        return
-    # Only conda's R gets here. The system's library is loaded first, as NumPy from pip would.
-    older = [*Path("/usr").glob("lib*/libstdc++.so.6"), *Path("/usr").glob("lib/*/libstdc++.so.6")]
-    late = f"import ctypes; [ctypes.CDLL(x) for x in {list(map(str, older))}]; {start}"
-    run = python("-c", late)
-    assert run.returncode == 0 or run.stderr.endswith(f"LD_PRELOAD={library}\n")
-    assert python("-c", late, LD_PRELOAD=str(library)).returncode == 0
+def test_the_newer_cxx_library_of_a_conda_r_is_loaded_first_or_else_named(tmp_path):
+    system = [path for where in ("lib*", "lib/*") for path in Path("/usr").glob(f"{where}/{CXX}")]
+    if not system:
+        pytest.skip("This system has no libstdc++.")
+    (home := tmp_path / "lib" / "R").mkdir(parents=True)
+    newer = Path(shutil.copy(system[0], home.with_name(f"{CXX}.0.999")))
+    home.with_name(CXX).symlink_to(newer)
+    # The module by itself, since the rest of this Python may need the real library.
+    start = f"import runpy; found = runpy.run_path({str(ROOT / 'rbridge/_cxx_runtime.py')!r}); "
+    start += "print(found['remedy'](), open('/proc/self/maps').read())"
+    first = python("-c", start, R_HOME=str(home)).stdout
+    assert first.startswith("None")
+    assert str(newer) in first
+    late = python(
+        "-c", f"import ctypes; ctypes.CDLL({str(system[0])!r}); {start}", R_HOME=str(home)
+    )
+    assert f"LD_PRELOAD={newer} " in late.stdout

@@ -70,6 +70,7 @@ print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) 
   print_facts(if (length(x$answers)) "\nThe data and the fit" else x$title, x$facts)
   tables <- list("Coefficients, with 95% limits" = x$coefficients)
   if (NROW(x[["ratios"]])) tables[[paste0(x$ratio_name, "s, with 95% limits")]] <- x[["ratios"]]
+  tables[["Tests of these null hypotheses"]] <- rbind(x$tests, x$further_tests)
   for (title in names(Filter(NROW, tables))) {
     table <- tables[[title]]
     table$p_value <- vapply(table$p_value, format.pval, "", digits = max(1, digits - 1))
@@ -78,7 +79,6 @@ print.fme_summary <- function(x, digits = max(3, getOption("digits") - 3), ...) 
     writeLines(c("", title))
     print(shown, quote = FALSE, right = TRUE)
   }
-  print_items("Tests of the assumptions", x$checks)
   print_items("Notes", x$notes)
   print_items("Warnings", x$warnings)
   invisible(x)

@@ -47,6 +47,21 @@ regressions <- list(
   simex = saved(fme_baseline(W, bend, "simex", rank = 3), new)
 )
 
+children <- transform(
+  children,
+  sex = c("f", "m"), stratum = rep(1:6, each = 6), psu = rep(1:12, each = 3),
+  weight = 1 + 1:36 %% 4, entry = 1:36 %% 3, died = 1:36 %% 5 > 0
+)
+design <- survey::svydesign(~psu, strata = ~stratum, weights = ~weight, data = children)
+survival <- survival::Surv(entry, bend, died) ~ W + first + strata(sex)
+studies <- list(
+  by_level = fme_lm(bend ~ W * sex, children, rank = 2, periodic = TRUE),
+  survey = fme_lm(bend ~ W, design = subset(design, psu > 1), rank = 3, correction = "full"),
+  within = fme_lm(bend ~ W, children, cluster = stratum, within_groups = TRUE, rank = 2),
+  cox = fme_lm(survival, children, rank = 2, periodic = TRUE)
+)
+regressions <- c(regressions, lapply(studies, saved, children[1:3, ]))
+
 parts <- fme_separate(replace(W, c(5, 50), NA), rank = 3, periodic = TRUE)
 separation <- list(fit = parts, W = gappy, denoised = predict(parts, gappy))
 saveRDS(

@@ -26,8 +26,13 @@ for (format in 1:2) test_that(paste("fits saved in format", format, "give their 
     expect_equal(predict(fit, case$W, case$covariates), case$predicted)
     expect_equal(predict(fit, case$W, case$covariates, error_free = TRUE), case$error_free)
     expect_equal(coef(fit), case$slope)
-    expect_output(print(summary(fit)), "Rank")
+    expect_output(print(summary(fit)), "[Rr]ank")
   }
+  fit <- saved$regressions$logistic$fit
+  swing <- c(0.6, 1)
+  expect_equal(fme_sensitivity(fit, swing)$estimate[2], fme_contrast(fit, swing)$estimate)
+  terms <- predict(fit, type = "terms")
+  expect_same_numbers(terms + attr(terms, "constant"), predict(fit, type = "link"))
   expect_equal(predict(saved$separation$fit, saved$separation$W), saved$separation$denoised)
   expect_false(anyNA(confint(saved$regressions$curve$fit)))
   if (format == 1) expect_output(print(saved$regressions$widened$fit), "Rank +[0-9]+\n +Left over")
