@@ -63,14 +63,19 @@ class Splits:
         return [each.in_span for each in self.members].index(False)
 
     @property
-    def mean_correction(self) -> float:
-        """The share of the correlated error that the trailing splits remove, by their prior."""
+    def real_error_share(self) -> float:
+        """The prior mean of the share of correlated error that the trailing splits remove.
+
+        Those that remove less than half take it for signal, and count as removing none.
+        """
         if not self.unidentified_share or self.functions is None:
             return 0.0
         # A projection's last rows hold the share of the calibrated scores.
         own = [x for x in self.members if x.projection is not None and not x.for_prediction]
         shares = [x.projection[len(self.functions), 0] for x in own if x.projection is not None]
-        return float(np.average(shares, weights=[each.weight for each in own]))
+        return float(
+            np.average([x * (x >= 0.5) for x in shares], weights=[each.weight for each in own])
+        )
 
     @property
     def least_corrected(self) -> Split:

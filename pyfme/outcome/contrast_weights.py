@@ -35,7 +35,7 @@ def contrast_weights(
     if not trailing:
         return dict(posterior)
     found = {choice: min(posterior[choice], prior[choice]) for choice in finite}
-    rest, share = 1 - sum(found.values()), np.mean([each.mean_correction for each in splits])
+    rest, share = 1 - sum(found.values()), np.mean([each.real_error_share for each in splits])
     found |= {x: rest * (1 - share) * own / sum(trailing.values()) for x, own in trailing.items()}
     likeliest = max(trailing, key=trailing.__getitem__)
     most = tuple(

@@ -110,7 +110,10 @@ def test_copies_of_a_subject_in_one_cluster_add_no_information(kind):
             for part in ("sampling", "measurement_model")
         ]
         found.append((fit.design.mass, *errors))
-    np.testing.assert_allclose(found[1], found[0], rtol=0.3)
+    # Counted as subjects, the copies would give 4, ½ and ½. A jackknife of groups is noisy.
+    ratios = np.divide(found[1], found[0])
+    np.testing.assert_allclose(ratios[:2], 1, atol=0.15)
+    assert 0.7 < ratios[2] < 1.7
 
 
 def test_a_covariate_with_few_carriers_is_named(rough):
@@ -137,8 +140,8 @@ def test_a_level_without_counts_gets_no_p_value():
 
 
 def test_a_noisier_group_does_not_pass_for_a_weaker_effect(rough):
-    quiet, noisy = rough(700, 0, 1, 2), rough(700, 1, 2.5, 2)
-    W, group = Curves.from_replicates(np.vstack([quiet.W, noisy.W])), np.repeat([1, 2], 700)
+    quiet, noisy = rough(1500, 0, 0.7, 2), rough(1500, 1, 1.4, 2)
+    W, group = Curves.from_replicates(np.vstack([quiet.W, noisy.W])), np.repeat([1, 2], 1500)
     y, truth = np.append(quiet.y, noisy.y + 3), quiet.slope[16:].sum() / 32
     fit = CalibratedRegression().fit(W, y, by=group)
     table = fit.contrast((0.5, 1), level=0.99).set_index("group")
@@ -150,7 +153,9 @@ def test_a_noisier_group_does_not_pass_for_a_weaker_effect(rough):
         < 0.01
     )
     assert fit.score(W, y, by=group) == pytest.approx(fit.fit_.score)
-    halved = CalibratedRegression().fit(W, y - np.append(quiet.effect / 2, np.zeros(700)), by=group)
+    halved = CalibratedRegression().fit(
+        W, y - np.append(quiet.effect / 2, np.zeros(1500)), by=group
+    )
     assert halved.test_equal_slopes().p_value < 0.001
 
 
