@@ -34,7 +34,8 @@ and scale of the fit's subjects. Curves unlike those of the fit get a warning: s
 \item{type}{\code{"response"}, which for a binary response is the probability of the second level;
   \code{"link"}, the linear predictor; \code{"terms"}, each term's part of that, centred as by
   \code{\link{predict.lm}}; \code{"class"}, the more probable level; \code{"denoised"}, the
-  predicted true curves; or \code{"scores"}, theirs on the eigenfunctions. The last two use the
+  calibrated curves, which are smoother than the true ones;
+  or \code{"scores"}, theirs on the eigenfunctions. The last two use the
   curves alone. A Cox model has \code{"lp"}, its default, and \code{"risk"}, both against a subject
   of average curve and covariates; and \code{"survival"}, with a column for each of \code{times}.}
 \item{se.fit, interval, level}{As for \code{\link{predict.lm}}. A \code{"prediction"} interval, of a
@@ -49,7 +50,9 @@ and scale of the fit's subjects. Curves unlike those of the fit get a warning: s
 \value{
 A vector, or a matrix with a row for each subject, in the order of the curves. Residuals are
 observed less fitted values, also for a binary response; a Cox model has martingale residuals, and
-\code{fitted} gives its linear predictor. With an interval or \code{se.fit} the shapes are those of
+\code{fitted} gives its linear predictor. Among the \code{"terms"}, a covariate's is its effect times
+its distance from its mean, and the curve has the rest; several curves share that only approximately.
+With an interval or \code{se.fit} the shapes are those of
 \code{predict.lm}. For a separation, \code{fitted} gives the
 denoised curves and \code{residuals} the estimated error. \code{nobs} counts the subjects with a
 response.
