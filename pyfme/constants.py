@@ -46,7 +46,7 @@ WEAK_COMPONENT = 0.05
 ALIKE_SHAPE, ALIKE_STRENGTH = 0.9, 0.5
 # The further prior weight of no effect, for one of several curves. Without it, a curve without
 # effect got three times the error.
-NO_EFFECT_WEIGHT = 0.03
+NO_EFFECT_WEIGHT = 0.3
 
 # ---- Limits (benchmarks.questions, benchmarks.trailing) ----
 

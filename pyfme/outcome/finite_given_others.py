@@ -1,8 +1,8 @@
 """Which of several curves have finite rank, each by its own evidence given the others.
 
-The most corrected split of a trailing signal begins with the calibrated scores themselves. So on
-that split a signal of finite rank is just one more kind of prior, whose slope is zero beyond the
-components, and one regression gives each curve its Bayes factor.
+Every split of a trailing signal begins with the scores of the signal's components. So on the
+likeliest of them, a finite rank is taken as one more kind of prior, whose slope is zero beyond the
+components. One regression then gives each curve its Bayes factor.
 """
 
 from dataclasses import replace
@@ -31,7 +31,7 @@ def updated_splits(model: Model, scorer: Scorer, design: Design) -> list[Splits]
     ]
     if len(splits) == 1 or not undecided:
         return splits
-    choice = tuple(int(len(own.members) > 1 and own.members[0].in_span) for own in splits)
+    choice = tuple(_likeliest_trailing(own) for own in splits)
     parts = scorer(choice)
     priors = model.priors(choice, parts)
     if priors is None:
@@ -53,6 +53,11 @@ def updated_splits(model: Model, scorer: Scorer, design: Design) -> list[Splits]
         others = [replace(x, weight=x.weight * (1 - finite) / (1 - first.weight)) for x in others]
         splits[curve] = replace(splits[curve], members=(replace(first, weight=finite), *others))
     return splits
+
+
+def _likeliest_trailing(splits: Splits) -> int:
+    weights = [x.weight * (not x.in_span and not x.for_prediction) for x in splits.members]
+    return int(np.argmax(weights))
 
 
 def _weighing(priors: list[Prior], total: float) -> list[Prior]:
