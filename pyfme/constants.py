@@ -20,6 +20,9 @@ LEAST_TRAILING_WEIGHT = 1e-4
 SMOOTH_FUNCTIONS, SLOPE_COMPONENTS = 24, 16
 # With several curves, each takes so many quantiles of its splits.
 SPLIT_QUANTILES = 5
+# Each curve's weights move so far to the mean of all. Beside a curve with a wide error band, no
+# pooling cost 7 to 24%; full pooling cost 5% beside one with white error.
+ALIKE_SPLITS = 0.5
 
 # ---- Priors on the slope, with their log weights (benchmarks.trailing, benchmarks.real) ----
 
@@ -44,8 +47,8 @@ WEAK_COMPONENT = 0.05
 # The chances that one of several curves has their common shape of prior, and their common strength.
 # With two curves, choosing each one's prior alone cost 10 to 15%.
 ALIKE_SHAPE, ALIKE_STRENGTH = 0.9, 0.5
-# The further prior weight of no effect, for one of several curves. Without it, a curve without
-# effect got three times the error.
+# The further prior weight of no effect, for one of several curves. With a tenth of it, a curve
+# without effect got several times the error where the others had a strong one.
 NO_EFFECT_WEIGHT = 0.3
 
 # ---- Limits (benchmarks.questions, benchmarks.trailing) ----

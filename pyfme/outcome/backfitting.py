@@ -9,7 +9,8 @@ where G = D'D, and Σ_r = R_r (I + R_r' G_rr R_r)⁻¹ R_r'.
 
 The average is M_c m_c, for a gain M_c. The one normal prior with the same gain has the covariance
 R_c R_c' = (I − M_c G_c)⁻¹ M_c, and stands for curve c while the others take their turns. This is
-expectation propagation (Minka, 2001), with the means matched.
+expectation propagation (Minka, 2001), with the means matched. The log evidence is that under the
+normal priors, plus for each curve what its average of priors has over its normal one.
 
 A sweep integrates out one half of the curves, goes through the other half in the same way, and
 then changes sides. So it costs about as much as one Cholesky factorisation of G.
@@ -20,7 +21,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pyfme._common import Array
-from pyfme.outcome.joint_posterior import JointPosterior, Part, Whitened
+from pyfme.outcome.joint_posterior import JointPosterior, Part, Spread, Whitened
 from pyfme.outcome.pooling import pooled
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.shrinkage import Posterior, shrink
@@ -32,9 +33,6 @@ _ROUNDING = 1e-10
 # So many components of a response curve have priors of their own. The rest share the widest.
 _OWN_COLUMNS = 3
 _TINY = np.finfo(float).tiny ** 0.5
-
-# y'y for each column, and its degrees of freedom; or None if the residual variance is 1.
-Spread = tuple[Array, float] | None
 
 
 @dataclass(frozen=True)
@@ -58,6 +56,7 @@ class Backfitting:
         self.roots: list[Array] = []
         self.given_others: dict[int, Posterior] = {}
         self.unpooled: dict[int, Posterior] = {}
+        self.averaging: dict[int, Array] = {}
         self.last: Array | float = 0.0
 
     def __call__(self, gram: Array, moment: Array, spread: Spread, covariance: Array) -> Part:
@@ -68,7 +67,9 @@ class Backfitting:
             rows = np.concatenate([places[curve] for curve in self.order])
             self._sweep(self.order, gram[np.ix_(rows, rows)], moment[rows], spread)
         each = [self.given_others[curve] for curve in range(len(places))]
-        part = Part(Whitened(gram, list(self.roots), places), each, moment)
+        whole = Whitened(gram, list(self.roots), places)
+        evidence = whole.log_evidence(moment, spread) + sum(self.averaging.values())
+        part = Part(whole, each, moment, evidence)
         change, self.last = part.coefficients - self.last, part.coefficients
         noise = 1.0
         if spread is not None:
@@ -99,6 +100,8 @@ class Backfitting:
             found = pooled(found, [x for other, x in self.unpooled.items() if other != curve])
             self.given_others[curve] = found
             self.roots[curve] = _root_with(found.gain(int(np.argmax(found.freedom))), gram)
+            normal = Whitened(gram, [self.roots[curve]]).log_evidence(moment, spread)
+            self.averaging[curve] = found.log_evidence - normal
             return
         first, second = curves[: len(curves) // 2], curves[len(curves) // 2 :]
         middle = sum(len(self.roots[curve]) for curve in first)

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import expit, logit, logsumexp
 
+from pyfme.constants import LEAST_TRAILING_WEIGHT
 from pyfme.measurement.splits import Splits
 from pyfme.outcome.design import Design
 from pyfme.outcome.joint_posterior import JointPosterior
@@ -50,6 +51,7 @@ def updated_splits(model: Model, scorer: Scorer, design: Design) -> list[Splits]
         weights += np.finfo(float).tiny
         odds = np.log(weights[counts[curve] :].sum(0)) - np.log(weights[: counts[curve]].sum(0))
         finite = float(expit(logit(first.weight) + np.sum(odds - logit(first.weight))))
+        finite = min(finite, 1 - LEAST_TRAILING_WEIGHT)
         others = [replace(x, weight=x.weight * (1 - finite) / (1 - first.weight)) for x in others]
         splits[curve] = replace(splits[curve], members=(replace(first, weight=finite), *others))
     return splits

@@ -22,6 +22,9 @@ from pyfme.outcome.shrinkage import Posterior
 # Keeps B positive definite where curves repeat each other and the response has no noise.
 _ROUNDING = 1e-12
 
+# y'y for each column, and its degrees of freedom; or None if the residual variance is 1.
+Spread = tuple[Array, float] | None
+
 
 def _runs(sizes: list[int]) -> list[slice]:
     return [slice(end - size, end) for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
@@ -54,6 +57,13 @@ class Whitened:
         """L⁻¹ R' times them, whose inner products are those under Σ."""
         return solve_triangular(self.factor, self.whitened(columns), lower=True, check_finite=False)
 
+    def log_evidence(self, moment: Array, spread: Spread) -> Array:
+        fit = np.sum(self.half(moment) ** 2, axis=0)
+        if spread is not None:
+            total = np.maximum(spread[0], np.finfo(float).tiny ** 0.5)
+            fit = -spread[1] * np.log(np.maximum(1 - fit / total, _ROUNDING))
+        return fit / 2 - np.log(self.factor.diagonal()).sum()
+
     def solve(self, columns: Array) -> Array:
         return cho_solve((self.factor, True), columns, check_finite=False)
 
@@ -82,6 +92,7 @@ class Part:
     whole: Whitened
     given_others: list[Posterior]
     moment: Array
+    log_evidence: Array
 
     @cached_property
     def coefficients(self) -> Array:
@@ -115,8 +126,7 @@ class JointPosterior:
 
     @property
     def log_evidence(self) -> Array:
-        """Zeros, since each curve is weighed by its own evidence, in `Part.given_others`."""
-        return np.zeros(sum(part.moment.shape[1] for part in self.parts))
+        return np.concatenate([part.log_evidence for part in self.parts])
 
     @property
     def freedom(self) -> Array:

@@ -22,7 +22,10 @@ from pyfme.outcome.shrinkage import Posterior
 
 
 def pooled(own: Posterior, others: Sequence[Posterior]) -> Posterior:
-    """All are posteriors before any pooling. Shapes are shared among curves that have the same."""
+    """All are posteriors before any pooling. Shapes are shared among curves that have the same.
+
+    The weights of confidence bands stay the curve's own, so no band narrows on the others' account.
+    """
     shapes, strengths = own.prior_weights.sum(axis=1), own.prior_weights.sum(axis=0)
     alike = [x for x in others if np.array_equal(x.prior_weights, own.prior_weights)]
     by_shape = _factor(shapes, [x.weights.sum(axis=1) for x in alike], ALIKE_SHAPE)
