@@ -101,6 +101,14 @@ class Cox(Family):
     ) -> tuple[Array, Array] | None:
         return feedback_of(self, scores, design, coefficients)
 
+    def test_metric(self, information: Array, tested: Array, design: Design) -> Array:
+        """The information weighs a subject by how long it lasted, and so depends on its residual.
+
+        Whitened by that, a test of many columns would reject far too often.
+        """
+        residuals = design.residuals(tested)
+        return design.weighted(residuals).T @ residuals
+
     def baseline(self, design: Design, linear: Array, calibration_variance: Array) -> Array:
         """The rows of a `Baseline`: time and hazard, and with strata their codes."""
         found = Baseline.estimated(self.likelihood(design, linear, calibration_variance))

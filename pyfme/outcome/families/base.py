@@ -68,6 +68,10 @@ class Family(ABC):
         """What the test of no effect must look at beside the scores themselves."""
         return []
 
+    def test_metric(self, information: Array, tested: Array, design: Design) -> Array:
+        """What a score test whitens by, given the `information` on the tested columns."""
+        return information
+
     def dispersion(self, observed: float) -> float:
         """The factor to allow for, if the score varies `observed` times as much as is expected."""
         return 1.0
