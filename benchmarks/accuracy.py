@@ -13,6 +13,7 @@ GROUPS = {
     "strong error, n = 1000": designs.STRONG,
     "M4–M6": designs.TRAILING,
     "broken assumptions": designs.HARD,
+    "one component, small samples": designs.SMALL,
 }
 
 

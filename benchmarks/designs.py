@@ -151,3 +151,8 @@ HARD = [
     HardDesign("large means", mean=1e4),
     HardDesign("uneven grid", uneven=True),
 ]
+SMALL = [
+    HardDesign(f"n = {n}, error variance {variance:g}", rank=1, n=n, variance=variance)
+    for n in (30, 40)
+    for variance in (0.5, 2.0)
+]

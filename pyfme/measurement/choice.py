@@ -6,14 +6,18 @@ from pyfme.curves.sparse import Observations
 from pyfme.measurement.base import Measurement
 from pyfme.measurement.methods import Settings
 from pyfme.measurement.replicates.measurement import measure_replicates
+from pyfme.measurement.scores import Scores
 from pyfme.measurement.single import measure_single
 from pyfme.measurement.sparse.times import measure_sparse, mostly_missing
 from pyfme.sampling.design import SamplingDesign
 
 
-def measure(curves: Curves, sampling: SamplingDesign, settings: Settings) -> Measurement:
+def measure(
+    curves: Curves, sampling: SamplingDesign, settings: Settings
+) -> tuple[Measurement, Scores]:
+    """The fitted model, and the scores of the subjects that it was fitted on."""
     if isinstance(curves.store, Replicates):
         return measure_replicates(curves, sampling, settings)
-    if isinstance(curves.store, Observations) or mostly_missing(curves.store):
-        return measure_sparse(curves, sampling, settings)
-    return measure_single(curves, sampling, settings)
+    sparse = isinstance(curves.store, Observations) or mostly_missing(curves.store)
+    measurement = (measure_sparse if sparse else measure_single)(curves, sampling, settings)
+    return measurement, measurement.scores(curves)

@@ -113,8 +113,7 @@ def measure_curves(
     curves: Curves, sampling: SamplingDesign, settings: Settings
 ) -> tuple[Measured, Scores]:
     """With the subjects' scores, so that no one need read the curves again for them."""
-    measurement = measure(curves, sampling, settings)
-    scores = measurement.scores(curves)
+    measurement, scores = measure(curves, sampling, settings)
     found = (*measurement.signal.diagnostics, *_outlying(measurement, curves, scores, sampling))
     template = curves.with_values(np.empty((0, curves.shape[1])), None)
     fingerprint = _fingerprint(curves)

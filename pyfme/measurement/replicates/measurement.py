@@ -189,10 +189,13 @@ class Replicated(Measurement):
         return banded_error_test(curves, sampling, bandwidth)
 
 
-def measure_replicates(curves: Curves, sampling: SamplingDesign, settings: Settings) -> Measurement:
+def measure_replicates(
+    curves: Curves, sampling: SamplingDesign, settings: Settings
+) -> tuple[Measurement, Scores]:
     if caution := too_few_repeated(curves, sampling):
         single = measure_single(curves, sampling, settings).signal
-        return SingleSample(replace(single, diagnostics=(caution, *single.diagnostics)))
+        averaged = SingleSample(replace(single, diagnostics=(caution, *single.diagnostics)))
+        return averaged, averaged.scores(curves)
     rank = settings.rank
     if settings.method == "completion" or isinstance(rank, RankRule):
         raise refusal(
@@ -226,4 +229,8 @@ def measure_replicates(curves: Curves, sampling: SamplingDesign, settings: Setti
         diagnostics=tuple(cautions(levels, sample, sampling)),
     )
     subjects_with = np.bincount(replicates.counts)
-    return Replicated(signal, basis, levels, used, finite, points.signal_variance, subjects_with)
+    fitted = Replicated(signal, basis, levels, used, finite, points.signal_variance, subjects_with)
+    if points.n_missing:
+        return fitted, fitted.scores(curves)
+    # Without gaps, the subjects' means are at hand, which spares a pass over the curves.
+    return fitted, predictor.scores(sample.means, sample.counts)
