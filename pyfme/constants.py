@@ -65,4 +65,4 @@ JUMP_FOCUS = 4
 REFERENCE_RATIO = 1.0
 # The weight of the cautious prior in judging the bias of shrinking, whatever its evidence. The
 # evidence favours smooth priors wherever the data cannot see detail, which shows no lack of it.
-CAUTIOUS_WEIGHT = 0.2
+CAUTIOUS_WEIGHT = 0.15

@@ -95,7 +95,8 @@ class Results(SeparatingEstimator):
         """How the response differs between two subjects whose true curves differ by a change.
 
         The contrast of a change δ is ∫ coef(t) δ(t) dt. Its estimate undoes the shrinking that
-        `coef_` has, so it can be a little larger than that integral taken with `coef_`.
+        `coef_` has, so it can be a little larger than that integral taken with `coef_`. If the
+        true curves have finite rank, it is of the change's part in the span of their components.
 
         Parameters
         ----------

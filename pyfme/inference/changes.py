@@ -17,6 +17,8 @@ from pyfme.messages import Diagnostic, refusal, warning
 _FLAT = 1e-3
 # A change is flagged if the components hold less than this share of it, and of its absolute value.
 _UNSEEN = 0.1
+# Curves of finite rank speak only of the part of a change in their span; it must be this large.
+_IN_SPAN = 0.25
 
 
 def changes_of(change: Any, template: Curves) -> dict[Any, Array]:
@@ -46,8 +48,10 @@ def flat_points(measured: Measured) -> Array:
     return variance < _FLAT * np.average(variance, weights=measured.signal.grid.weights)
 
 
-def uninformed(changes: Mapping[Any, Array], measured: Measured) -> Iterator[Diagnostic]:
-    """Warnings for changes of a kind that the subjects' curves do not show."""
+def uninformed(
+    changes: Mapping[Any, Array], measured: Measured, in_span: bool
+) -> Iterator[Diagnostic]:
+    """Warnings for changes that the curves do not show. `in_span` says their rank is finite."""
     signal, flat = measured.signal, flat_points(measured)
     weights = signal.grid.weights
     for name, change in changes.items():
@@ -57,14 +61,14 @@ def uninformed(changes: Mapping[Any, Array], measured: Measured) -> Iterator[Dia
             cause = "lies mostly where the curves hardly vary"
         elif seen < _UNSEEN * whole and _oscillates(change):
             cause = "varies faster than the true curves do"
-        elif seen < 1e-2 * _UNSEEN * np.sqrt(change**2 @ weights):
-            cause = "is unlike any way in which the true curves vary"
+        elif in_span and seen**2 < _IN_SPAN * change**2 @ weights:
+            cause = "lies mostly outside the few components in which the true curves vary"
         else:
             continue
         yield warning(
             "uninformed_change",
-            "The change {change!r} {cause}, so the data say next to nothing of its effect, and its "
-            "estimate and limits come from the prior. Choose a change that subjects show.",
+            "The change {change!r} {cause}, so the data say little of its effect, and its "
+            "estimate and limits cannot be trusted. Choose a change that subjects show.",
             change=str(name),
             cause=cause,
         )

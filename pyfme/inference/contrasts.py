@@ -43,8 +43,17 @@ def cautions(fit: Fit, change: Any, curve: Any = None) -> list[Diagnostic]:
     """Of changes that the data cannot speak to."""
     names = _names(fit, curve)
     changes = changes_of(change, fit.layout.curves[names[0]])
-    found = (each for name in names for each in uninformed(changes, fit.model.measured[name]))
+    found = (
+        each
+        for name in names
+        for each in uninformed(changes, fit.model.measured[name], _in_span(fit, name))
+    )
     return list({each.message: each for each in found}.values())
+
+
+def _in_span(fit: Fit, name: str) -> bool:
+    members, place = fit.model.splits[name].members, list(fit.slopes).index(name)
+    return sum(x.debiased_weight for x in fit.submodels if members[x.choice[place]].in_span) > 0.5
 
 
 def _names(fit: Fit, curve: Any) -> list[str]:

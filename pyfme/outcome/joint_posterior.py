@@ -135,6 +135,10 @@ class JointPosterior:
     def gain(self, column: int = 0) -> Array:
         return self.parts[min(column, len(self.parts) - 1)].gain()
 
+    def sensitivity(self, column: int = 0) -> Array:
+        """Each curve's prior is taken as it was chosen."""
+        return self.gain(column)
+
     def reference_covariance(self) -> Array:
         """Each curve's is as wide as if it were alone."""
         part = self.parts[0]

@@ -10,6 +10,7 @@ shape R serves every strength g and every column of the response.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
@@ -59,7 +60,7 @@ class Posterior:
     def _mean_gains(self) -> Array:
         return self.gains.swapaxes(1, 2) @ self.weights
 
-    @property
+    @cached_property
     def coefficients(self) -> Array:
         """(k, m)."""
         return (self.directions @ (self._mean_gains * self.projections)).sum(axis=0)
@@ -70,7 +71,7 @@ class Posterior:
         return np.einsum("sqm,sq->m", self._mean_gains, self.spectrum)
 
     def gain(self, column: int = 0) -> Array:
-        """(k, k): how the coefficients of this column move with D'y."""
+        """(k, k): what takes this column's D'y to its coefficients."""
         return self._assembled(self._mean_gains[:, :, [column]])[0]
 
     def reference_covariance(self) -> Array:
@@ -84,16 +85,23 @@ class Posterior:
 
     def spread(self) -> Array:
         """(m, k, k): the spread of the posterior means over the priors."""
-        found = []
-        for column, mean in enumerate(self.coefficients.T):
-            each = (self.gains * self.projections[:, None, :, column]) @ self.directions.swapaxes(
-                1, 2
-            )
-            each = ((each - mean) * np.sqrt(self.band_weights[:, :, column, None])).reshape(
-                -1, len(mean)
-            )
-            found.append(each.T @ each)
-        return np.stack(found)
+        columns = range(self.weights.shape[2])
+        return np.stack([self._scatter(self.band_weights[:, :, x], x) for x in columns])
+
+    def sensitivity(self, column: int = 0) -> Array:
+        """(k, k): the derivative of the coefficients in D'y, which moves the weights too.
+
+        By Tweedie's formula that adds the spread of the means, over the residual variance.
+        """
+        if not (noise := self.noise[:, :, column]).all():
+            return self.gain(column)
+        return self.gain(column) + self._scatter(self.weights[:, :, column] / noise, column)
+
+    def _scatter(self, weights: Array, column: int) -> Array:
+        means = (self.gains * self.projections[:, None, :, column]) @ self.directions.swapaxes(1, 2)
+        each = (means - self.coefficients[:, column]) * np.sqrt(weights[:, :, None])
+        each = each.reshape(-1, means.shape[2])
+        return each.T @ each
 
     def _assembled(self, sizes: Array) -> Array:
         flat = np.hstack(list(self.directions))

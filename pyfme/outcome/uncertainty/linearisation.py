@@ -1,7 +1,7 @@
 """How one submodel's estimates move with each source of error, to first order.
 
-Let G be the information on the features given the fixed columns, and M the gain of the shrunk
-estimate b̂. A change u in the features' score and a direct error e move the estimates by
+Let G be the information on the features given the fixed columns, and M the derivative of the
+shrunk estimate b̂. A change u in the features' score and a direct error e move the estimates by
 
     δb̂ = e + M u,      δb̃ = (I − M₂ G) δb̂ + M₂ u,
 
@@ -63,7 +63,8 @@ class Linearisation:
         # A response curve's components are estimates too. The large ones pick up the sampling
         # error of the small, however much those are shrunk, so all get the largest gain.
         posterior = self.solution.posterior
-        self.gain = posterior.gain(int(np.argmax(posterior.freedom)))
+        column = int(np.argmax(posterior.freedom))
+        self.gain, self.sensitivity = posterior.gain(column), posterior.sensitivity(column)
         self.removed = None
         if measured is not None:
             self.removed = removed(model, submodel.choice, measured, self.features, design.fixed)
@@ -74,7 +75,7 @@ class Linearisation:
         return Sandwich(rows, block_diag(self.gain, self.solution.inverse), self.design.sampling)
 
     def _plain(self, scores: Array, direct: Array | float = 0) -> Array:
-        shrunk = direct + self.gain @ scores[:, : self.size]
+        shrunk = direct + self.sensitivity @ scores[:, : self.size]
         effects = self.solution.inverse @ scores[:, self.size :] - self.solution.overlap @ shrunk
         return np.concatenate([shrunk, effects], axis=1)
 
@@ -104,7 +105,7 @@ class Linearisation:
                 gradient * self._plain(scores, direct), 1, keepdims=True
             )
         score, own = scores[:, : self.size], solution.inverse @ scores[:, self.size :]
-        shrunk = direct + self.gain @ score
+        shrunk = direct + self.sensitivity @ score
         debiased = shrunk + solution.reference_gain @ (score - solution.gram @ shrunk)
         effects = own - solution.overlap @ shrunk
         if self.removed is not None:
