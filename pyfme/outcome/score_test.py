@@ -40,7 +40,8 @@ def score_test(
         at = family.derivatives(np.hstack([tested, design.fixed]), design, linear, np.zeros(n))
         overlap = null.inverse @ at.information[k:, :k]
         scale = np.sqrt(np.maximum(at.information.diagonal()[:k], np.finfo(float).tiny))
-        gram = (at.information[:k, :k] - at.information[:k, k:] @ overlap) / np.outer(scale, scale)
+        gram = at.information[:k, :k] - at.information[:k, k:] @ overlap
+        gram = family.test_metric(gram, tested, design) / np.outer(scale, scale)
         rows = (at.rows[:, :k] - at.rows[:, k:] @ overlap) / scale
         rounding = 1e-10 * np.abs(design.outcome).max()
         residual = at.residual * (not family.additive or np.abs(at.residual).max() > rounding)

@@ -11,6 +11,7 @@ from pyfme.outcome.cox import Cox
 from pyfme.outcome.cox_baseline import Baseline, kaplan_meier, survival
 from pyfme.outcome.cox_concordance import concordance
 from pyfme.outcome.design import Design
+from pyfme.outcome.score_test import score_test
 from pyfme.sampling.design import SamplingDesign
 from rbridge import _session
 
@@ -107,3 +108,13 @@ def test_the_feedback_completes_the_slope_of_the_score():
     gaps = [score(x, Cox().calibration_variance(scores, x)) - score(x, start) for x in moved]
     found = np.outer(*Cox().calibration_feedback(scores, design, b))
     np.testing.assert_allclose(found, np.transpose(gaps) / 1e-3, rtol=0.02, atol=1e-6)
+
+
+def test_a_score_test_of_many_columns_keeps_its_size():
+    """Whitened by the information, far more of these are significant."""
+    n, random, p_values = 100, np.random.default_rng(0), []
+    for _ in range(100):
+        outcome = np.column_stack([random.exponential(size=n), random.random(n) < 0.7])
+        design = Design.of(np.arange(n), np.ones((n, 1)), outcome, SamplingDesign.of(n))
+        p_values.append(score_test("", Cox(), random.normal(size=(n, 25)), design).p_value)
+    assert np.mean(np.less(p_values, 0.05)) < 0.12
