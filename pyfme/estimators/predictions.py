@@ -66,9 +66,8 @@ class Predictions(Results):
         """
         if exposure is not None and not self._fit.family.takes_exposure:
             raise ValueError("Only a Poisson model takes an exposure. Leave it out.")
-        return prediction_table(
-            self._fit, *self._new(W, covariates, exposure, by), level, error_free
-        )
+        new = self._new(W, covariates, exposure, by, stacklevel=4)
+        return prediction_table(self._fit, *new, level, error_free)
 
     def applicability(self, W: Any, covariates: Any = None, *, by: Any = None) -> pd.DataFrame:
         """How far each new subject's curve lies from those that the model was fitted on.
@@ -194,7 +193,9 @@ class Predictions(Results):
         link = linear * fit.family.attenuation(calibration_variance)
         return fit.shaped(link, 1), fit.shaped(expected, 1)
 
-    def _new(self, W: Any, covariates: Any, exposure: Any, by: Any = None) -> New:
+    def _new(
+        self, W: Any, covariates: Any, exposure: Any, by: Any = None, stacklevel: int = 5
+    ) -> New:
         """With a warning if their predictions will not be what they seem."""
         fit = self._fit
         if isinstance(covariates, bool):
@@ -203,7 +204,7 @@ class Predictions(Results):
         with advising_routing(in_message=False):
             curves, fixed, offset = self._coded(study)
         said = [_RATES] * (fit.has_exposure and offset is None)
-        announce([*said, *outside_training(fit, curves, self._members(fixed))], stacklevel=5)
+        announce([*said, *outside_training(fit, curves, self._members(fixed))], stacklevel)
         return curves, fixed, offset
 
     def _coded(self, study: Study) -> New:

@@ -16,8 +16,8 @@ from pyfme.outcome.uncertainty.covariance import EstimateCovariance
 
 
 def pooled_covariance(covariance: EstimateCovariance) -> EstimateCovariance:
-    parts = {name: _pooled(getattr(covariance, name)) for name in ("sampling", "measurement_model")}
-    return replace(covariance, **parts)
+    sampling, measured = _pooled(covariance.sampling), _pooled(covariance.measurement_model)
+    return replace(covariance, sampling=sampling, measurement_model=measured)
 
 
 def pooled_roots(roots: Sequence[Array]) -> list[Array]:

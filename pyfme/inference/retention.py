@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -72,7 +72,7 @@ def _pooled(whole: Uncertainty) -> Uncertainty:
 def _for_sensitivity(whole: Uncertainty) -> Uncertainty:
     """Under another correction, only contrasts and the covariates' effects are asked for."""
     whole = _pooled(whole)
-    stacks = {
+    stacks: dict[str, Any] = {
         part: tuple({SCALARS: own} for own in whole.reported.stacks(SCALARS, (part,)))
         for part in PARTS
     }

@@ -120,6 +120,8 @@ def training_span(
     count = min(count, len(rows))
     taken = np.sort(order[((np.arange(count) + 0.5) * len(rows) / count).astype(int)])
     some, folds = curves[rows[taken]], sampling.take(taken).folds(_FOLDS)
+    if not folds.any():  # a level of `by` may lie within one cluster
+        folds = np.arange(count) % _FOLDS
     with one_thread():
         if signal.method == "sparse":
             span = _of_signal(signal)

@@ -23,7 +23,8 @@ def upgrade(value: Any) -> Any:
         return {"dict": {key: upgrade(entry) for key, entry in value["dict"].items()}}
     if "type" not in value:
         return {name: list(map(upgrade, entries)) for name, entries in value.items()}
-    kind, renamed = value["type"], _RENAMED_FIELDS.get(value["type"], {})
+    kind: str = value["type"]
+    renamed = _RENAMED_FIELDS.get(kind, {})
     fields = {renamed.get(name, name): upgrade(entry) for name, entry in value["fields"].items()}
     if kind in _CHANGES:
         _CHANGES[kind](fields)

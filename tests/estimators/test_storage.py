@@ -35,7 +35,9 @@ def test_a_fit_of_every_released_format_opens_whole(name):
     case = STORED[name]
     fit = pickle.loads(case["fit"])
     predict = getattr(fit, "decision_function", fit.predict)
-    np.testing.assert_allclose(predict(*case["new"]), case["predicted"], atol=1e-9)
+    np.testing.assert_allclose(
+        predict(*case["new"], **case.get("named", {})), case["predicted"], atol=1e-9
+    )
     np.testing.assert_equal(fit.coef_, case["coef"])
     if hasattr(fit, "separation_"):
         table = fit.slope_table()
@@ -43,7 +45,7 @@ def test_a_fit_of_every_released_format_opens_whole(name):
         reach = case.get("upper", table["upper"]) - table["estimate"]
         # Bands are worked out anew, and those of format 2 moved with the order of the rows.
         assert 0.67 < np.median((table["upper"] - table["estimate"]) / reach) < 1.5
-        assert "40" in str(fit.summary())
+        assert fit.summary().n_curves == 40
         if not isinstance(fit.separation_, dict):
             assert fit.separation_.denoise(case["new"][0]).shape == (40, len(fit.grid_))
 
@@ -51,8 +53,18 @@ def test_a_fit_of_every_released_format_opens_whole(name):
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("format-*.pyfme")), ids=lambda path: path.name)
 def test_the_commands_file_of_every_released_format_predicts(path):
     case = STORED[f"{path.stem}-covariates"]
-    table = load(path).prediction_table(*case["new"])
+    table = load(path).prediction_table(*case["new"], **case.get("named", {}))
     np.testing.assert_allclose(table["estimate"], case["predicted"], atol=1e-9)
+
+
+@pytest.mark.parametrize("name", [name for name in STORED if "sensitivity" in STORED[name]])
+def test_a_released_file_without_subjects_gives_the_answers_that_it_gave(name):
+    case, path = STORED[name], FOLDER / f"{name.rpartition('-')[0]}.pyfme"
+    fit = storage.from_bytes(case["file"]) if "file" in case else load(path)
+    new, named = case["new"], case["named"]
+    np.testing.assert_allclose(fit.sensitivity()[["estimate", "std_error"]], case["sensitivity"])
+    np.testing.assert_allclose(fit.prediction_table(*new, **named)["std_error"], case["std_error"])
+    np.testing.assert_allclose(fit.applicability(*new, by=named.get("by"))["q"], case["q"])
 
 
 def test_the_bytes_for_r_give_the_same_fit():
