@@ -75,13 +75,16 @@ def surfaces(
     count, sizes = len(origin.covariate_mean), [len(each) for each in functions]
     stack, response = stack.swapaxes(1, 2), origin.response_columns
     constant = stack.shape[2] - count - 1
-    effects = stack[:, :, constant + 1 :] / origin.covariate_scale
-    level, found = stack[:, :, constant] - effects @ origin.covariate_mean, {}
+    fixed, found = stack[:, :, constant:].copy(), {}
+    # The fixed columns that add up to 1 for the subjects of each slope.
+    ones = np.eye(count + 1)[[0] * len(sizes)] if origin.membership is None else origin.membership.T
     where = places([signal.rank for signal in signals.values()], sizes)
-    for (name, signal), own, place in zip(signals.items(), functions, where, strict=True):
+    for (name, signal), own, place, one in zip(
+        signals.items(), functions, where, ones, strict=True
+    ):
         # The scores are those of X, less these of the mean curve.
         shift, linear = own @ (signal.mean * signal.grid.weights), stack[:, :, place]
-        level = level - linear @ shift
+        fixed -= (linear @ shift)[:, :, None] * one
         found["gradient", name] = Surface(((response, linear, own),))
         if constant > sum(sizes):
             linear = linear.copy()
@@ -89,8 +92,10 @@ def surfaces(
             leading = slice(kernel.shape[1])
             pull = kernel @ shift[leading]
             linear[:, 0, leading] -= 2 * pull
-            level = level + (pull @ shift[leading])[:, None]
+            fixed += (pull @ shift[leading])[:, None, None] * one
             found["quadratic_coef", name] = Surface(((own[leading].T, kernel, own[leading]),))
         found["coef", name] = Surface(((response, linear, own),))
+    effects = fixed[:, :, 1:] / origin.covariate_scale
+    level = fixed[:, :, 0] - effects @ origin.covariate_mean
     scalars = np.concatenate([level[:, :, None], effects], axis=2)
     return found | {SCALARS: Surface(((response, scalars, np.eye(count + 1)),))}

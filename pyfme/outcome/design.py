@@ -73,13 +73,15 @@ class Origin:
     """What the regression was centred at and scaled by.
 
     The response is `response_mean + outcome @ response_functions`: (L_y,) and (m, L_y), where a
-    scalar response has L_y = m = 1.
+    scalar response has L_y = m = 1. With a slope for each level, the fixed columns times
+    `membership` mark the subjects whose curves are centred at that level's mean.
     """
 
     response_mean: Array
     response_functions: Array
     covariate_mean: Array
     covariate_scale: Array
+    membership: Array | None = None
 
     @cached_property
     def response_columns(self) -> Array:

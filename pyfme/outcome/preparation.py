@@ -86,6 +86,7 @@ def prepare(
             factor.categories,
         )
         assert membership is not None
+        origin = replace(origin, membership=membership)
         levels = Levels(name, tuple(labels.tolist()), added, membership, study.curves, factor.codes)
         curves, layout = dict.fromkeys(levels.names, study.curves), layout.by_level(levels.names)
     return Prepared(curves, sampling, layout, coding, origin, design, levels)

@@ -76,7 +76,10 @@ SCHEMA: dict[str, tuple[type, str]] = {
         "family measured offered_splits slope_prior correction sampling levels within_groups",
     ),
     "Design": (Design, "rows fixed outcome weights sampling offset"),
-    "Origin": (Origin, "response_mean response_functions covariate_mean covariate_scale"),
+    "Origin": (
+        Origin,
+        "response_mean response_functions covariate_mean covariate_scale membership",
+    ),
     "Conditioning": (Conditioning, "components effects covariance"),
     "Calibrator": (Calibrator, "conditionings membership"),
     "Slope": (Slope, "coefficients calibrator"),

@@ -159,6 +159,24 @@ def test_a_noisier_group_does_not_pass_for_a_weaker_effect(rough):
     assert halved.test_equal_slopes().p_value < 0.001
 
 
+def test_slopes_by_group_are_least_squares_with_an_interaction():
+    data, random = simulate("M1", 1200, 20, error="none"), np.random.default_rng(0)
+    second, age = np.arange(1200) % 3 == 0, random.normal(50, 10, 1200)
+    scores = data.scores + np.outer(1 + second, [2, -1, 1])
+    y = scores @ [1, 2, -1] * (1 + second) + 4 * second + 0.1 * age + random.normal(size=1200)
+    fit = CalibratedRegression().fit(scores @ data.eigenfunctions, y, {"age": age}, by=second)
+    blocks = [scores * own[:, None] for own in (~second, second)]
+    columns = np.column_stack([np.ones(1200), age, second, *blocks])
+    exact = np.linalg.lstsq(columns, y, rcond=None)[0]
+    errors, table = (
+        np.sqrt(np.linalg.inv(columns.T @ columns).diagonal()[:3]),
+        fit.coefficient_table(),
+    )
+    assert np.all(np.abs(table["estimate"] - exact[:3]) < 0.3 * errors)
+    np.testing.assert_allclose(table["std_error"], errors, rtol=0.15)
+    np.testing.assert_allclose(fit.coef_[True], exact[6:] @ data.eigenfunctions, atol=0.05)
+
+
 def test_levels_among_the_covariates_are_not_added_twice(rough):
     data = rough(120, 0)
     people = pd.DataFrame({"sex": ["f", "m"] * 60})

@@ -1,11 +1,6 @@
-"""A fit's `Uncertainty`, from the errors of its submodels.
+"""A fit's `Uncertainty`: each part of the error, for each submodel, and then for their average."""
 
-With weights w, an error that all submodels share, as of one unit's residual, is Σ w eₛ. An error
-that each has under its own assumptions has the covariance Σ w Cₛ, and the spread of their
-estimates adds Σ w (bₛ − b)(bₛ − b)'.
-"""
-
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +15,7 @@ from pyfme.outcome.uncertainty import jackknife
 from pyfme.outcome.uncertainty.covariance import EstimateCovariance, Uncertainty, compressed
 from pyfme.outcome.uncertainty.jumps import jump_errors
 from pyfme.outcome.uncertainty.linearisation import RESPONSE_GROUPS, Errors, Linearisation
+from pyfme.outcome.uncertainty.mixture import Mixture
 from pyfme.outcome.uncertainty.unidentified import unidentified
 
 # Lighter submodels count only in the spread.
@@ -37,12 +33,6 @@ def estimate_uncertainty(
         return _Estimation(model, design, origin, submodels, seed).uncertainty()
 
 
-def _normalised(submodels: Collection[Submodel]) -> dict[Submodel, Array]:
-    """Each one's weights in the slope and in contrasts."""
-    weights = np.array([(each.weight, each.debiased_weight) for each in submodels])
-    return dict(zip(submodels, weights / weights.sum(axis=0), strict=True))
-
-
 class _Estimation:
     def __init__(
         self,
@@ -57,27 +47,33 @@ class _Estimation:
         self.random = np.random.default_rng(seed)
         self.submodels = [each for each in submodels if each.weight or each.debiased_weight]
         self.heaviest = max(self.submodels, key=lambda each: each.weight)
-        self.orthogonal = self.heaviest.orthogonal_shift is not None
-        self.measured = model.unbiased_coordinates(design.rows) if self.orthogonal else None
+        orthogonal = self.heaviest.orthogonal_shift is not None
+        self.measured = model.unbiased_coordinates(design.rows) if orthogonal else None
         least = min(_WORTH_LINEARISING, self.heaviest.weight)
         self.linear = {
             each: Linearisation(model, design, each, self.scorer(each.choice), self.measured)
             for each in self.submodels
             if max(each.weight, each.debiased_weight) >= least
         }
-        self.weights = _normalised(self.linear)
+        self.mixture = Mixture(model, self.linear)
 
     def uncertainty(self) -> Uncertainty:
         linear, model = self.linear, self.model
         estimate, spread = self._estimates()
         if corrected := jackknife.bias_corrected(model):
-            shifts = self._shared({x: jackknife.shift(own, corrected) for x, own in linear.items()})
+            shifts = self.mixture.shared(
+                {x: jackknife.shift(own, corrected) for x, own in linear.items()}
+            )
             estimate = replace(estimate, debiased=estimate.debiased + shifts.debiased)
         freedom, scalar_freedom, shortfall = self._precision()
-        sampling = self._shared({each: own.sampling() for each, own in linear.items()})
-        shrinkage = self._mixed({each: own.shrinkage(self.random) for each, own in linear.items()})
-        choice = self._mixed({each: own.prior_choice(self.random) for each, own in linear.items()})
-        measurement, turns = self._measurement()
+        sampling = self.mixture.shared({each: own.sampling() for each, own in linear.items()})
+        shrinkage = self.mixture.independent(
+            {each: own.shrinkage(self.random) for each, own in linear.items()}
+        )
+        choice = self.mixture.independent(
+            {each: own.prior_choice(self.random) for each, own in linear.items()}
+        )
+        measurement, rotations = self._measurement()
         splits = self._unidentified(estimate.debiased[0])
         jumps = list(self._jumps(self._terms(estimate.reported)))
         heaviest, whole = linear[self.heaviest], None
@@ -95,9 +91,9 @@ class _Estimation:
             sandwich[SCALARS] = sandwich[SCALARS].between(None, np.diag(np.sqrt(shortfall)))
             if measurement is not None and not whole:
                 measured = [self._terms(getattr(measurement, which))]
-            if measured and turns:
+            if measured and rotations:
                 measured = [
-                    combination([(1.0, self._terms(row[None])), *(x[group] for x in turns)])
+                    combination([(1.0, self._terms(row[None])), *(x[group] for x in rotations)])
                     for group, row in enumerate(getattr(measurement, which))
                 ]
             return EstimateCovariance(
@@ -114,64 +110,20 @@ class _Estimation:
     def _terms(self, stack: Array) -> Terms:
         return surfaces(stack, self.model.slope_functions, self.model.signals, self.origin)
 
-    def _embedded(self, submodel: Submodel, errors: Errors) -> Errors:
-        """In the coordinates that all submodels share."""
-        ranks = [signal.rank for signal in self.model.signals.values()]
-        own = [len(each) for each in self.model.functions(submodel.choice)]
-        shared = [len(each) for each in self.model.slope_functions]
-        count, width, columns = errors.reported.shape
-        target = np.arange(width) + sum(shared) - sum(own)
-        for source, place in zip(places(ranks, own), places(ranks, shared), strict=True):
-            target[source] = place[: len(source)]
-        found = Errors(*np.zeros((2, count, target[-1] + 1, columns)))
-        found.reported[:, target], found.debiased[:, target] = errors.reported, errors.debiased
-        return found
-
-    def _scaled(self, errors: Errors, factors: Array) -> list[Array]:
-        """By the slope's factor and the contrasts', which orthogonal effects take too."""
-        reported, width = np.full(errors.reported.shape[1], factors[0]), self.design.fixed.shape[1]
-        if self.orthogonal:
-            reported[1 - width :] = factors[1]
-        return [reported[:, None] * errors.reported, factors[1] * errors.debiased]
-
-    def _shared(self, errors: dict[Submodel, Errors]) -> Errors:
-        each = [self._scaled(self._embedded(x, own), self.weights[x]) for x, own in errors.items()]
-        return Errors(*(sum(stacks) for stacks in zip(*each, strict=True)))
-
-    def _mixed(self, errors: dict[Submodel, Errors]) -> Errors:
-        each = [
-            self._scaled(self._embedded(x, own), np.sqrt(self.weights[x]))
-            for x, own in errors.items()
-        ]
-        # A response curve has independent random draws, which may simply be added.
-        pool = sum if self.heaviest.slope.coefficients.shape[1] > 1 else np.concatenate
-        return Errors(*(pool(stacks) for stacks in zip(*each, strict=True)))
-
     def _estimates(self) -> tuple[Errors, Errors]:
-        """Their mean, and their spread about it, in which the slope's own lean counts half."""
-        each, weights = {}, _normalised(self.submodels)
+        """Their mean, and their spread about it."""
+        each, mixture = {}, Mixture(self.model, self.submodels)
         for submodel in self.submodels:
             solution = submodel.solution or submodel.solved(
                 self.model, self.scorer(submodel.choice), self.design
             )
             debiased = submodel.reported
             debiased[: len(solution.debiasing)] += solution.debiasing
-            each[submodel] = self._embedded(
-                submodel, Errors(submodel.reported[None], debiased[None])
-            )
-        shares = (self._scaled(own, weights[x]) for x, own in each.items())
-        mean = Errors(*(sum(stacks) for stacks in zip(*shares, strict=True)))
-        spreads = (
-            self._scaled(
-                Errors(own.reported - mean.reported, own.debiased - mean.debiased),
-                np.sqrt([weights[x].mean(), weights[x][1]]),
-            )
-            for x, own in each.items()
-        )
-        return mean, Errors(*map(np.concatenate, zip(*spreads, strict=True)))
+            each[submodel] = Errors(submodel.reported[None], debiased[None])
+        return mixture.shared(each), mixture.spread(each)
 
     def _measurement(self) -> tuple[Errors | None, list[Sequence[tuple[float, Terms]]]]:
-        """The jackknife's errors; and for each submodel in the span, its weighted turns."""
+        """The jackknife's errors; and for each submodel in the span, its weighted rotations."""
         model = self.model
         own = {
             each: {
@@ -185,10 +137,12 @@ class _Estimation:
             return None, []
         refits = jackknife.refits(model, set().union(*own.values()))
         found = {x: jackknife.jackknife(self.linear[x], refits, self.origin) for x in own if own[x]}
-        turns: list[Sequence[tuple[float, Terms]]] = [
-            [(self.weights[x][0], turn) for turn in each] for x, (_, each) in found.items() if each
+        rotations: list[Sequence[tuple[float, Terms]]] = [
+            [(self.mixture.weights[x][0], rotation) for rotation in each]
+            for x, (_, each) in found.items()
+            if each
         ]
-        return self._shared({each: errors for each, (errors, _) in found.items()}), turns
+        return self.mixture.shared({each: errors for each, (errors, _) in found.items()}), rotations
 
     def _unidentified(self, estimate: Array) -> tuple[Terms, ...]:
         model = self.model
@@ -212,13 +166,13 @@ class _Estimation:
             functions = model.functions(linear.submodel.choice)
             place = places(ranks, [len(each) for each in functions])[curve]
             learnt = np.sum(linear.gain[place] * linear.solution.gram[place])
-            weight = sum(self.weights[each][0] for each in free)
+            weight = sum(self.mixture.weights[each][0] for each in free)
             shapes = jump_errors(slope[0], signal.grid, learnt, weight)
             on_grid = Surface(((np.ones((1, 1)), np.eye(len(shapes))[:, None], shapes),))
             direct = np.zeros((len(shapes), linear.size, 1))
             direct[:, place, 0] = shapes * signal.grid.weights @ functions[curve].T
             moved = linear.moved(np.zeros((len(shapes), linear.columns.shape[1], 1)), direct)
-            debiased = self._terms(self._embedded(linear.submodel, moved).debiased)
+            debiased = self._terms(self.mixture.embedded(linear.submodel, moved).debiased)
             yield {"reported": {("coef", name): on_grid}, "debiased": debiased}
 
     def _precision(self) -> tuple[float, Array, Array]:

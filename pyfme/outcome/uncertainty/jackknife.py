@@ -65,7 +65,7 @@ def jackknife(
     linear: Linearisation, found: list[Refit], origin: Origin
 ) -> tuple[Errors, list[Terms]]:
     """A row of errors for each group; and for each, how a slope in the span turns."""
-    model, design, predictors, turned = linear.model, linear.design, [], []
+    model, design, predictors, rotated = linear.model, linear.design, [], []
     for refit in found:
         parts, functions, coefficients = _recalibrated(linear, refit)
         kept = np.flatnonzero(~refit.left_out[design.rows])
@@ -77,16 +77,16 @@ def jackknife(
         )
         features = model.family.features(calibrator.scores(parts, design.fixed))
         predictors.append(features @ coefficients[: linear.size])
-        turned.append(surfaces(coefficients[None], functions, model.signals, origin))
+        rotated.append(surfaces(coefficients[None], functions, model.signals, origin))
     factor, count = np.sqrt(1 - 1 / (len(found) - 1)), len(found) - 1
     changes = factor * np.hstack([predictors[0] - each for each in predictors[1:]])
     if linear.removed is not None and linear.removed.any():
         # Orthogonal effects do not depend on what the calibration says of the covariates.
         changes = design.residuals(changes)
     scores = linear.score_change(changes).reshape(linear.columns.shape[1], count, -1)
-    turns = [combination([(factor, each), (-factor, turned[0])]) for each in turned[1:]]
+    rotations = [combination([(factor, each), (-factor, rotated[0])]) for each in rotated[1:]]
     in_span = any(split.in_span for *_, split in model.chosen(linear.submodel.choice))
-    return linear.moved(scores.swapaxes(0, 1)), turns if in_span else []
+    return linear.moved(scores.swapaxes(0, 1)), rotations if in_span else []
 
 
 def bias_corrected(model: Model) -> Refit | None:
