@@ -24,7 +24,8 @@ test-conda: $(CONDA)/installed
 # The import comes first, because without scikit-fda these tests would skip.
 test-scikit-fda: .venv/scikit-fda/installed
 	$(<D)/bin/python -W ignore -c "import skfda"
-	$(<D)/bin/python -m pytest -rfE tests/io/test_scikit_fda.py $(PYTEST_ARGS)
+	$(<D)/bin/python -m pytest -rfE tests/io/test_scikit_fda.py tests/test_pages.py -k scikit_fda \
+		$(PYTEST_ARGS)
 
 test-oldest: | $(BIN)/pip
 	$(PYTHON) -m venv .venv/oldest
