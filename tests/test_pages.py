@@ -2,6 +2,7 @@
 
 import re
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -21,18 +22,42 @@ def blocks(page, language):
     return [code for _, code in re.findall(pattern, page.read_text("utf-8"), re.M | re.S | re.I)]
 
 
+def run_blocks(code, run, folder):
+    (folder / "page.txt").write_text("\n".join([*code, 'print("the end")']), "utf-8")
+    # As in an interpreter: Dask's workers would import a script again.
+    output = run(
+        sys.executable, "-c", "exec(open('page.txt', encoding='utf-8').read())", cwd=folder
+    )
+    assert output.endswith("the end\n")
+    return output
+
+
+def assert_prints(output, shown):
+    """The same words, and numbers that are the same but for rounding."""
+    number = r"-?\d+\.\d+"
+    words = r"\s+".join(map(re.escape, re.sub(number, "@", shown).split()))
+    found = re.search(words.replace("@", f"({number})"), output)
+    assert found, output
+    expected = [float(text) for text in re.findall(number, shown)]
+    assert [float(text) for text in found.groups()] == pytest.approx(expected, abs=0.021), output
+
+
 @pytest.mark.parametrize(
     "page",
     [pytest.param(p, id=p.name, marks=NEEDS.get(p.name, ())) for p in PAGES if blocks(p, "python")],
 )
 def test_the_python_blocks_of_a_page_run(page, run, tmp_path):
-    code = "\n".join([*blocks(page, "python"), 'print("the end")'])
-    (tmp_path / "page.txt").write_text(code, "utf-8")
-    # As in an interpreter: Dask's workers would import a script again.
-    output = run(
-        sys.executable, "-c", "exec(open('page.txt', encoding='utf-8').read())", cwd=tmp_path
-    )
-    assert output.endswith("the end\n")
+    output = run_blocks([x for x in blocks(page, "python") if "skfda" not in x], run, tmp_path)
+    shown = {"README.md": blocks(page, "text"), "guide.md": blocks(page, "text")[:-1]}
+    for text in shown.get(page.name, ()):
+        assert_prints(output, text)
+
+
+@pytest.mark.skipif(not find_spec("skfda"), reason="needs scikit-fda: make test-scikit-fda")
+def test_the_guide_registers_curves_with_scikit_fda(run, tmp_path):
+    page = ROOT / "docs" / "guide.md"
+    output = run_blocks(blocks(page, "python")[-1:], run, tmp_path)
+    assert_prints(output, blocks(page, "text")[-1])
 
 
 @pytest.mark.parametrize("page", [*PAGES, *sorted(VIGNETTES.glob("*.md"))], ids=lambda p: p.name)
@@ -44,6 +69,11 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.+)", target.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+def test_the_readme_links_to_every_page():
+    linked = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text("utf-8"))
+    assert {*PAGES[1:], *VIGNETTES.glob("*.md")} <= {ROOT / name for name in linked}
 
 
 def test_the_reference_names_all_that_is_public():
@@ -75,6 +105,12 @@ def assert_fills_page(page, output, figures):
         assert imread(figures / name)[..., :3].std() > 0.05
 
 
+def holds_truth(output, row):
+    """Of a table whose columns are the estimate, its limits and the truth."""
+    _, lower, upper, truth = map(float, re.search(f"{row} (.+)", output)[1].split())
+    return lower <= truth <= upper
+
+
 def test_the_gait_vignette_finds_the_published_ranks(run, tmp_path):
     output = run(sys.executable, VIGNETTES / "gait.py", "figures", cwd=tmp_path)
     assert re.findall(r": rank (\d+)", output) == ["5", "4"]
@@ -84,17 +120,21 @@ def test_the_gait_vignette_finds_the_published_ranks(run, tmp_path):
 
 def test_the_vignette_on_the_correction_shows_a_bias_that_stays(run, tmp_path):
     output = run(sys.executable, VIGNETTES / "why_correct.py", "figures", cwd=tmp_path)
-    n, corrected, uncorrected = map(float, output.splitlines()[-1].split()[:3])
-    assert n == 10000
-    assert uncorrected > 50 * corrected
+    uncorrected, corrected = re.search(
+        r"^10000 +none +(\S+).*\n +auto +(\S+)", output, re.M
+    ).groups()
+    assert float(uncorrected) > 50 * float(corrected)
+    assert not holds_truth(output, "0.32 to 0.38 +none")
+    assert holds_truth(output, "0.32 to 0.38 +auto")
     assert_fills_page("why-correct.md", output, tmp_path / "figures")
 
 
 def test_the_vignette_on_a_week_finds_the_effect_only_with_replicates(run, tmp_path):
     output = run(sys.executable, VIGNETTES / "week.py", "figures", cwd=tmp_path)
-    truth, day, mean, replicates = (float(line[14:34]) for line in output.splitlines()[2:6])
-    assert day < mean < 0.8 * truth
-    assert replicates == pytest.approx(truth, rel=0.1)
+    for row in ("One day", "Mean of days", "morning +none", "evening +none"):
+        assert not holds_truth(output, row)
+    for row in ("Replicates", "morning +auto", "evening +auto"):
+        assert holds_truth(output, row)
     assert_fills_page("week.md", output, tmp_path / "figures")
 
 

@@ -8,6 +8,7 @@ import textwrap
 import warnings
 from pathlib import Path
 
+import pandas as pd
 from matplotlib import pyplot
 
 import pyfme
@@ -59,3 +60,16 @@ try:
 except ImportError as reason:
     print("Without fdapace:", reason)
 print(pyfme.compare(models, hip, knee)[["rank", "r2", "cv_r2", "cv_rmse"]].round(3))
+
+print("\n== The answer ==")
+bend = pd.Series(knee.values[:, 12], name="knee angle in early swing (degrees)")
+model = pyfme.CalibratedRegression().fit(hip, bend)
+print(model.summary().answers[0].text, end="\n\n")
+print(model.regions().drop(columns="p_value").round(2).to_string(index=False), end="\n\n")
+table = model.sensitivity({"stance": (0, 0.6), "swing": (0.6, 1)})
+print(table.drop(columns=["std_error", "p_value"]).round(2).to_string(index=False))
+
+_, (left, right) = pyplot.subplots(1, 2, figsize=(11, 4), layout="constrained")
+plots.slope(model, uncorrected=True, ax=left)
+plots.typical_curves(model, ax=right)
+save("gait-answer.png")

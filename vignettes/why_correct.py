@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from matplotlib import pyplot
 
 import pyfme
@@ -24,31 +25,35 @@ def study(n: int, seed: int = 0) -> pyfme.datasets.Simulation:
     return pyfme.datasets.simulate("M1", n, bandwidth=0.1, error_strength=3, random_state=seed)
 
 
-def fits(data: pyfme.datasets.Simulation) -> list:
-    models = [pyfme.CalibratedRegression(), pyfme.baselines.SpectralTruncation(n_splits=20)]
-    return [model.fit(data.W, data.y) for model in models]
-
-
-print("== One study ==")
-data = study(300)
-corrected, naive = fits(data)
-print(f"Rank {corrected.rank_}; {corrected.separation_.error_share_:.0%} of the variance is error")
-print(corrected.separation_.test_uncorrelated_error())
+data = study(1000)
+model = pyfme.CalibratedRegression().fit(data.W, data.y)
 
 _, (left, right) = pyplot.subplots(1, 2, figsize=(11, 3.8), layout="constrained")
-plots.denoised(corrected, ax=left)
-plots.slope(corrected, {"Uncorrected": naive, "Truth": data.coef}, name="Corrected", ax=right)
+plots.denoised(model, ax=left)
+plots.slope(model, {"Truth": data.coef}, uncorrected=True, regions=False, ax=right)
 save("why-slope.png")
-plots.covariance(corrected)
+plots.covariance(model)
 save("why-covariance.png")
 
-print("\n== More subjects ==")
-print("         squared error of the slope    R² on noisy curves     R² on clean curves")
-print("     n" + "    corrected  uncorrected" + "  corrected uncorrected" * 2)
-new = study(5000, seed=1)
+print("== More subjects ==")
+new, rows = study(5000, seed=1), {}
 for n in (100, 1000, 10000):
-    both = fits(study(n))
-    errors = [np.mean((fit.coef_ - new.coef) ** 2) for fit in both]
-    noisy = [fit.score(new.W, new.y) for fit in both]
-    clean = [1 - np.var(fit.predict(new.X, error_free=True) - new.y) / new.y.var() for fit in both]
-    print(f"{n:6}{errors[0]:13.4f}{errors[1]:13.4f}", *(f"{r2:10.3f}" for r2 in noisy + clean))
+    sample = study(n)
+    for correction in ("none", "auto"):
+        fit = pyfme.CalibratedRegression(correction=correction).fit(sample.W, sample.y)
+        error = np.mean((fit.coef_ - new.coef) ** 2)
+        rows[n, correction] = {"slope's squared error": error, "R²": fit.score(new.W, new.y)}
+print(pd.DataFrame(rows).T.rename_axis(["n", "correction"]).round(4))
+
+print("\n== Where ==")
+uncorrected = pyfme.CalibratedRegression(correction="none").fit(data.W, data.y)
+for name, fit in {"Corrected": model, "Uncorrected": uncorrected}.items():
+    print(name, fit.regions().drop(columns="p_value").round(2).to_string(index=False), sep="\n")
+
+print("\n== How much ==")
+windows = {"first half": (0, 0.5), "0.32 to 0.38": (0.32, 0.38)}
+table = model.sensitivity(windows)
+grid = data.W.grid
+truth = {name: np.mean(data.coef * (a < grid) * (grid < b)) for name, (a, b) in windows.items()}
+table["truth"] = table["term"].map(truth)
+print(table.drop(columns=["std_error", "p_value"]).round(2).to_string(index=False))
