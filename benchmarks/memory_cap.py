@@ -41,10 +41,12 @@ def main() -> None:
             print("Loading the file whole:", np.load(path).shape)
         except MemoryError:
             print("Loading the file whole: MemoryError")
-        start = time.perf_counter()
+        start = time.process_time()
         fit = CalibratedRegression().fit(np.load(path, mmap_mode="r"), y)
-        seconds, error = time.perf_counter() - start, np.mean((fit.coef_ - slope) ** 2)
-        print(f"Fitting its memmap: {seconds:.1f} s, rank {fit.rank_}, squared error {error:.2g}")
+        seconds, error = time.process_time() - start, np.mean((fit.coef_ - slope) ** 2)
+        print(
+            f"Fitting its memmap: {seconds:.1f} CPU s, rank {fit.rank_}, squared error {error:.2g}"
+        )
 
 
 if __name__ == "__main__":

@@ -34,7 +34,7 @@ _MECFDA = """function(days, y, t) {
 _GAM = """function(W, y, t) {
   t <- matrix(t, nrow(W), ncol(W), byrow = TRUE)
   model <- y ~ s(t, by = W, bs = "ps", k = 30)
-  min(sapply(1:3, function(i) system.time(mgcv::gam(model, method = "REML"))[[3]]))
+  min(sapply(1:3, function(i) sum(system.time(mgcv::gam(model, method = "REML"))[1:2])))
 }"""
 # Conditional scores, and least squares on the first 1 to 6 of them.
 _PACE = """function(value, time, subject, y, width) {
@@ -81,7 +81,7 @@ def mecfda(days: Array, y: Array) -> Array:
 
 
 def gam_seconds(W: Array, y: Array) -> float:
-    """mgcv's penalised spline, timed inside R."""
+    """mgcv's penalised spline, by its CPU time inside R."""
     return float(call("mgcv", _GAM, W, y, _midpoints(W.shape[1]))[0])
 
 

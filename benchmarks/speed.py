@@ -1,4 +1,4 @@
-"""Time and memory against their targets. Both sides of each ratio are measured in this run."""
+"""CPU time and memory against their targets. Both sides of each ratio are measured in this run."""
 
 import argparse
 import subprocess
@@ -7,6 +7,7 @@ import time
 import tracemalloc
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,7 @@ import pandas as pd
 from scipy.optimize import minimize
 
 from benchmarks import harness, peers, realistic
-from pyfme import CalibratedRegression, Curves, FitWarning, SubgridRank
+from pyfme import CalibratedCoxRegression, CalibratedRegression, Curves, FitWarning, SubgridRank
 from pyfme._common import Array, one_thread
 from pyfme.datasets import simulate
 from pyfme.measurement.completion.subgrids import Scree, draw_subgrids
@@ -30,19 +31,20 @@ for (path in commandArgs(TRUE)) {
   data <- as.matrix(read.table(path))
   W <- fdapace::MakeFPCAInputs(tVec = (1:100 - 0.5) / 100, yVec = data[, -1])
   for (options in list(list(), fair)) {
-    cat(system.time(fdapace::FLM(data[, 1], list(W), optnsListX = list(options)))[[3]], "")
+    spent <- system.time(fdapace::FLM(data[, 1], list(W), optnsListX = list(options)))
+    cat(sum(spent[1:2]), "")
   }
 }"""
 Rows = list[dict[str, Any]]
 
 
 def seconds(work: Callable[[], Any], repeats: int = 3) -> float:
-    """The least of several runs."""
+    """The least CPU time of several runs, summed over threads."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 
@@ -97,9 +99,67 @@ def mgcv() -> Rows:
         theirs = peers.gam_seconds(draw.W, draw.y)
         rows.append((f"error: {design.error}", ours, theirs, ours / theirs))
     cells = pd.DataFrame(rows, columns=["work", "seconds", "mgcv's seconds", "× mgcv"])
-    groups = cells.groupby("work", sort=False)
+    groups = pd.concat([cells, cells.assign(work="all")]).groupby("work", sort=False)
     table = groups.median().assign(**{"× mgcv, at worst": groups["× mgcv"].max()})
     return table.reset_index().to_dict("records")
+
+
+def questions() -> Rows:
+    """After the confidence band, as a share of the fit without that, at n = 1000 and L = 100."""
+    shares = []
+    for design in realistic.usual(1000)[::5]:
+        draw, model = design.draw(1000), CalibratedRegression()
+        fit = seconds(partial(model.fit, draw.W, draw.y))
+        model.conf_band()
+        works = {"a contrast": partial(model.contrast, (0.2, 0.4)), "the regions": model.regions}
+        shares.append({name: seconds(work, 1) / fit for name, work in works.items()})
+    table = pd.DataFrame(shares)
+    return [
+        {"work": name, "× the fit": table[name].median(), "at worst": table[name].max()}
+        for name in table
+    ]
+
+
+def _with_bands(curves: dict[str, Array], y: Array) -> None:
+    model = CalibratedRegression().fit(curves, y)
+    for name in curves:
+        model.conf_band(curve=name)
+
+
+def _separately(curves: dict[str, Array], y: Array) -> None:
+    for values in curves.values():
+        CalibratedRegression().fit(values, y).conf_band()
+
+
+def several() -> Rows:
+    """Curves of 300 × 30 with their confidence bands. Two in three have an effect."""
+    rows, points = [], np.linspace(0, 99, 30).round().astype(int)
+    for count in (2, 12, 30):
+        designs = np.random.default_rng(count).choice(np.array(realistic.usual(300)), count)
+        draws = [design.draw(1000 + place) for place, design in enumerate(designs)]
+        curves = {f"curve {place}": draw.W[:, points] for place, draw in enumerate(draws)}
+        y = np.sum([draw.y for place, draw in enumerate(draws) if place % 3 < 2], axis=0)
+        apart, together = (seconds(partial(x, curves, y), 2) for x in (_separately, _with_bands))
+        row = {"work": f"{count} curves", "seconds": together, "× separate fits": together / apart}
+        rows.append(row | {"MiB": mebibytes(partial(_with_bands, curves, y))})
+    return rows
+
+
+def levels() -> Rows:
+    """A slope for each level of a factor, at n = 1000 and L = 100."""
+    draw, rows = realistic.Design("Matérn 5/2", "band 0.08", "sine", 1000).draw(1000), []
+    times = np.random.default_rng(0).exponential(np.exp(-draw.linear))
+    survival = pd.DataFrame({"time": np.minimum(times, 2), "event": times < 2})
+    for name, model, y in (
+        ("linear", CalibratedRegression(), draw.y),
+        ("Cox", CalibratedCoxRegression(), survival),
+    ):
+        plain = seconds(partial(model.fit, draw.W, y), 2)
+        for count in (2, 8):
+            spent = seconds(partial(model.fit, draw.W, y, by=np.arange(1000) % count), 2)
+            work = f"{name}, {count} levels"
+            rows.append({"work": work, "seconds": spent, "× one slope": spent / plain})
+    return rows
 
 
 def subgrids() -> Rows:
@@ -120,11 +180,11 @@ def subgrids() -> Rows:
         starts, spent = scree.components * np.sqrt(scree.unit), np.zeros(2)
         with one_thread():
             for rank in ranks:
-                first = time.perf_counter()
+                first = time.process_time()
                 ours[:, rank - 1] = scree.misfit(rank)
-                middle = time.perf_counter()
+                middle = time.process_time()
                 theirs[:, rank - 1] = list(map(_by_scipy, matrices, masks, starts[:, :, :rank]))
-                spent += middle - first, time.perf_counter() - middle
+                spent += middle - first, time.process_time() - middle
         row = {"work": name, "seconds": spent[0], "scipy's seconds": spent[1]}
         row["× faster"] = spent[1] / spent[0]
         row["objective ÷ scipy's, median"] = np.median(ours / theirs)
@@ -179,7 +239,10 @@ def stores() -> Rows:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (small, mgcv, subgrids, large, stores)}
+    parts = {
+        part.__name__: part
+        for part in (small, mgcv, questions, several, levels, subgrids, large, stores)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=list(parts), action="append", help="default: all")
     warnings.simplefilter("ignore", FitWarning)

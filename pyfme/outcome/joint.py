@@ -11,6 +11,8 @@ from pyfme.measurement.scores import Scores
 
 def places(ranks: Sequence[int], sizes: Sequence[int]) -> list[Array]:
     """Where each curve's coordinates stand: all curves' components first, then all the rest."""
+    if len(ranks) == 1:
+        return [np.arange(sizes[0])]
     ends = np.cumsum([0, *ranks, *np.subtract(sizes, ranks)])
     runs = [np.arange(start, end) for start, end in pairwise(ends)]
     return [np.concatenate(runs[curve :: len(ranks)]) for curve in range(len(ranks))]

@@ -42,6 +42,11 @@ class Errors:
     debiased: Array
 
 
+def _times(matrix: Array, stack: Array) -> Array:
+    """`matrix @ stack` as one product, where NumPy would make one for each of the stack's rows."""
+    return np.tensordot(stack, matrix, (1, 1)).swapaxes(1, 2)
+
+
 class Linearisation:
     """With `measured` coordinates, the covariates' effects are the orthogonal ones."""
 
@@ -75,7 +80,7 @@ class Linearisation:
         return Sandwich(rows, block_diag(self.gain, self.solution.inverse), self.design.sampling)
 
     def _plain(self, scores: Array, direct: Array | float = 0) -> Array:
-        shrunk = direct + self.sensitivity @ scores[:, : self.size]
+        shrunk = direct + _times(self.sensitivity, scores[:, : self.size])
         effects = self.solution.inverse @ scores[:, self.size :] - self.solution.overlap @ shrunk
         return np.concatenate([shrunk, effects], axis=1)
 
@@ -105,8 +110,8 @@ class Linearisation:
                 gradient * self._plain(scores, direct), 1, keepdims=True
             )
         score, own = scores[:, : self.size], solution.inverse @ scores[:, self.size :]
-        shrunk = direct + self.sensitivity @ score
-        debiased = shrunk + solution.reference_gain @ (score - solution.gram @ shrunk)
+        shrunk = direct + _times(self.sensitivity, score)
+        debiased = shrunk + _times(solution.reference_gain, score - _times(solution.gram, shrunk))
         effects = own - solution.overlap @ shrunk
         if self.removed is not None:
             overlap = solution.overlap + self.design.on_fixed(self.removed)

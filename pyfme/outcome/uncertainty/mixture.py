@@ -32,6 +32,8 @@ class Mixture:
         ranks = [signal.rank for signal in self.model.signals.values()]
         own = [len(each) for each in self.model.functions(submodel.choice)]
         shared = [len(each) for each in self.model.slope_functions]
+        if own == shared:
+            return errors
         count, width, columns = errors.reported.shape
         target = np.arange(width) + sum(shared) - sum(own)
         for source, place in zip(places(ranks, own), places(ranks, shared), strict=True):
