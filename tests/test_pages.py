@@ -34,6 +34,7 @@ def run_blocks(code, run, folder):
 
 def assert_prints(output, shown):
     """The same words, and numbers that are the same but for rounding."""
+    shown = shown.removesuffix("...\n")
     number = r"-?\d+\.\d+"
     words = r"\s+".join(map(re.escape, re.sub(number, "@", shown).split()))
     found = re.search(words.replace("@", f"({number})"), output)
@@ -74,6 +75,13 @@ def test_links_lead_somewhere(page):
 def test_the_readme_links_to_every_page():
     linked = re.findall(r"\]\(([^)#]+)", (ROOT / "README.md").read_text("utf-8"))
     assert {*PAGES[1:], *VIGNETTES.glob("*.md")} <= {ROOT / name for name in linked}
+
+
+def test_the_architecture_names_only_paths_that_exist():
+    text = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+    paths = re.findall(r"`([\w.]+/[\w./*-]*|\w+\.py)`", text)
+    assert len(paths) > 50
+    assert [x for x in paths if not [*ROOT.glob(x), *(ROOT / "pyfme").glob(x)]] == []
 
 
 def test_the_reference_names_all_that_is_public():
@@ -124,8 +132,8 @@ def test_the_vignette_on_the_correction_shows_a_bias_that_stays(run, tmp_path):
         r"^10000 +none +(\S+).*\n +auto +(\S+)", output, re.M
     ).groups()
     assert float(uncorrected) > 50 * float(corrected)
-    assert not holds_truth(output, "0.32 to 0.38 +none")
-    assert holds_truth(output, "0.32 to 0.38 +auto")
+    assert not holds_truth(output, "spread +none")
+    assert holds_truth(output, "spread +auto")
     assert_fills_page("why-correct.md", output, tmp_path / "figures")
 
 

@@ -51,9 +51,8 @@ for name, fit in {"Corrected": model, "Uncorrected": uncorrected}.items():
     print(name, fit.regions().drop(columns="p_value").round(2).to_string(index=False), sep="\n")
 
 print("\n== How much ==")
-windows = {"first half": (0, 0.5), "0.32 to 0.38": (0.32, 0.38)}
-table = model.sensitivity(windows)
-grid = data.W.grid
-truth = {name: np.mean(data.coef * (a < grid) * (grid < b)) for name, (a, b) in windows.items()}
-table["truth"] = table["term"].map(truth)
-print(table.drop(columns=["std_error", "p_value"]).round(2).to_string(index=False))
+spread = pyfme.datasets.simulate(n=1000, error="moving_average", bandwidth=0.15, error_strength=3)
+models = {"bumps": model, "spread": pyfme.CalibratedRegression().fit(spread.W, spread.y)}
+table = pd.concat({name: fit.sensitivity((0, 0.5)) for name, fit in models.items()}).droplevel(1)
+table["truth"] = np.mean(data.coef * (data.W.grid < 0.5))
+print(table[["correction", "estimate", "lower", "upper", "truth"]].round(2))
