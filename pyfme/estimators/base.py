@@ -40,7 +40,7 @@ class SeparatingEstimator(Stored, BaseEstimator):
             raise ValueError(f"method must be 'likelihood' or 'completion', got {self.method!r}.")
         seed, names = seed_of(self.random_state), list(curves)
         for given in (self.rank, self.bandwidth):
-            if isinstance(given, Mapping) and not set(given) <= set(names):
+            if isinstance(given, Mapping) and not set(map(str, given)) <= set(names):
                 raise ValueError(f"{given!r} names curves that this fit lacks. Name them alike.")
         found = {}
         for name in names:
@@ -94,7 +94,11 @@ def fit_clone(estimator: Any, study: Study) -> Any:
 
 
 def of_curve(setting: Any, name: str) -> Any:
-    return setting.get(name, "auto") if isinstance(setting, Mapping) else setting
+    return (
+        {str(k): x for k, x in setting.items()}.get(name, "auto")
+        if isinstance(setting, Mapping)
+        else setting
+    )
 
 
 def _checked_rank(rank: Any) -> int | RankRule | None:

@@ -19,7 +19,7 @@ from pyfme.measurement.scores import Scores
 from pyfme.messages import Listing, refusal
 
 # With fewer, neither a level's error nor its slope can be estimated.
-_FEWEST_SUBJECTS = 15
+_FEWEST_SUBJECTS, _FEWEST_CLUSTERS = 15, 4
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,8 @@ class Levels:
         return with_factor(table, self.name, by.to_numpy())
 
 
-def factor_of(by: pd.Series, rows: Array) -> pd.Categorical:
-    """The level of each subject. `rows` are those in the regression."""
+def factor_of(by: pd.Series, rows: Array, units: Array) -> pd.Categorical:
+    """The level of each subject. `rows` are those in the regression, and `units` their clusters."""
     factor = pd.Categorical(by).remove_unused_categories()
     counts = np.bincount(factor.codes[rows], minlength=len(factor.categories))
     if len(counts) < 2 or len(set(map(str, factor.categories))) < len(counts):
@@ -78,6 +78,16 @@ def factor_of(by: pd.Series, rows: Array) -> pd.Categorical:
             needed=_FEWEST_SUBJECTS,
             labels=Listing(factor.categories[small].tolist()),
             counts=Listing(counts[small].tolist()),
+        )
+    clusters = pd.Series(units).groupby(factor.codes[rows]).nunique().to_numpy()
+    if (small := clusters < _FEWEST_CLUSTERS).any():
+        raise refusal(
+            "level_in_few_clusters",
+            "The level(s) {labels} of {option:by} lie in only {counts} cluster(s), and a slope's "
+            "sampling error needs {needed}. Merge or drop those levels, or use a covariate.",
+            needed=_FEWEST_CLUSTERS,
+            labels=Listing(factor.categories[small].tolist()),
+            counts=Listing(clusters[small].tolist()),
         )
     return factor
 

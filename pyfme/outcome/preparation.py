@@ -51,7 +51,10 @@ def prepare(
     table = None if study.covariates is None else study.covariates.iloc[rows]
     factor, name, added = None, "", False
     if study.by is not None:
-        factor, name = by_level.factor_of(study.by, rows), _factor_name(study.by, table)
+        factor, name = (
+            by_level.factor_of(study.by, rows, sampling.units[rows]),
+            _factor_name(study.by, table),
+        )
         if added := not by_level.among_covariates(table, factor.codes[rows]):
             table = by_level.with_factor(table, name, factor[rows])
     coding = Coding.of(table)

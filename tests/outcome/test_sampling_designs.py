@@ -190,6 +190,9 @@ def test_levels_among_the_covariates_are_not_added_twice(rough):
         alone.predict(data.W)
     with pytest.raises(ValueError, match=r"level\(s\) 'x' of by= have only 4"):
         CalibratedRegression().fit(data.W, data.y, by=["x"] * 4 + ["f"] * 116)
+    groups = np.minimum(np.arange(120), 60)
+    with pytest.raises(ValueError, match="lie in only 1 cluster"):
+        CalibratedRegression().fit(data.W, data.y, groups=groups, by=groups == 60)
 
 
 def test_within_groups_is_least_squares_with_an_intercept_for_each():

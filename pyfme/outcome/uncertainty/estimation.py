@@ -22,7 +22,7 @@ from pyfme.outcome.uncertainty.unidentified import unidentified
 _WORTH_LINEARISING = 0.02
 # A jackknife is slow, and enters with the square of its submodels' weight.
 _WORTH_REFITTING = 0.3
-# The slope's degrees of freedom are those of this many leading components of each curve.
+# The slope's degrees of freedom are those of this many leading components, in the worst curve.
 _LEADING = 3
 
 
@@ -182,11 +182,13 @@ class _Estimation:
         functions = model.functions(self.heaviest.choice)
         scalars = replace(self.origin, response_functions=np.ones((1, 1)))
         scalars = surfaces(identity[:, :, None], functions, model.signals, scalars)[SCALARS]
-        leading = np.concatenate([place[:_LEADING] for place in places(ranks, ranks)])
+        each = [place[:_LEADING] for place in places(ranks, ranks)]
+        leading, ends = np.concatenate(each), np.cumsum(list(map(len, each)))
         contrasts = np.hstack([identity[:, leading], scalars.at()[:, 0]])
         # In the sandwich's coordinates, the features are taken given the fixed columns.
         contrasts[: linear.size] -= linear.solution.overlap.T @ contrasts[linear.size :]
         found, count = linear.sandwich.precision(contrasts), len(leading)
         most = RESPONSE_GROUPS - 1 if linear.at.residual.shape[1] > 1 else np.inf
         freedom = np.minimum(found.freedom, most)
-        return float(freedom[:count].mean()), freedom[count:], found.shortfall[count:]
+        least = min(own.mean() for own in np.split(freedom[:count], ends[:-1]))
+        return float(least), freedom[count:], found.shortfall[count:]
