@@ -16,6 +16,13 @@ RETURNED_SHARES = ((0.0, 0.65), (0.25, 0.65), (0.5, 0.75), (0.75, 0.9), (1.0, 1.
 TRAILING_SHARE, CORRECTION_GROWTH, CORRECTION_SPREAD = 0.17, 3.0, 0.15
 # However clear the cliff in the spectrum, the response can still show that the signal goes on.
 LEAST_TRAILING_WEIGHT = 1e-4
+# A split is ruled out only if its error would leave this many times the residual variance that is
+# seen, since both are estimates. Without the rule, error-free smooth curves on 24 points gave a
+# contrast far from the truth when the response had little noise.
+RESIDUAL_SLACK = 3.0
+# Contrasts ignore the evidence between splits that predict alike. That ends at this ratio of their
+# residual variances.
+WORSE_FIT = 1.1
 # Beyond the signal's components, a slope has so many cosines and principal components.
 SMOOTH_FUNCTIONS, SLOPE_COMPONENTS = 24, 16
 # With several curves, each takes so many quantiles of its splits.
@@ -56,7 +63,7 @@ NO_EFFECT_WEIGHT = 0.3
 # For each unit of variance that one sample may have put on the wrong side of the split: the
 # standard deviation of the slope's attenuation, and that of its hidden part over its own size.
 # The first was set by covariates that follow the curve, and the second by windows.
-ATTENUATION_SD, HIDDEN_SLOPE_SD = 0.2, 0.8
+ATTENUATION_SD, HIDDEN_SLOPE_SD = 0.2, 0.75
 # How closely the allowance for a jump is confined to the steepest stretch of the slope. With no
 # allowance, a band held a step in one sample of ten; with 0, it was a sixth wider on smooth slopes.
 JUMP_FOCUS = 4

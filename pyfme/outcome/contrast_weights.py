@@ -7,22 +7,24 @@ it. For such averages the weights are changed in two ways.
 
 1. The split of finite rank gets no more than its prior weight.
 2. With u the share of the correlated error that the prior expects to be real, the most corrected
-   split gets the share u of what the trailing splits have.
+   split gets the share u of what the trailing splits have, unless the residuals rule it out.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from pyfme.outcome.model import Model
+from pyfme.outcome.model import Choice, Model
 
-Choice = tuple[int, ...]
 # A lighter submodel is not worth a regression of its own.
 _NEGLIGIBLE = 0.005
 
 
 def contrast_weights(
-    model: Model, prior: Mapping[Choice, float], posterior: Mapping[Choice, float]
+    model: Model,
+    prior: Mapping[Choice, float],
+    posterior: Mapping[Choice, float],
+    plausibility: Callable[[Choice], float],
 ) -> dict[Choice, float]:
     """From the `prior` and `posterior` weights in the slope. It may add one choice to those."""
     splits = list(model.splits.values())
@@ -36,12 +38,13 @@ def contrast_weights(
         return dict(posterior)
     found = {choice: min(posterior[choice], prior[choice]) for choice in finite}
     rest, share = 1 - sum(found.values()), np.mean([each.real_error_share for each in splits])
-    found |= {x: rest * (1 - share) * own / sum(trailing.values()) for x, own in trailing.items()}
     likeliest = max(trailing, key=trailing.__getitem__)
     most = tuple(
         place if split.in_span else own.most_corrected
         for place, split, own in zip(likeliest, chosen[likeliest], splits, strict=True)
     )
+    share = share * plausibility(most) if rest * share > _NEGLIGIBLE else 0.0
+    found |= {x: rest * (1 - share) * own / sum(trailing.values()) for x, own in trailing.items()}
     found[most] = found.get(most, 0) + rest * share
     found = {choice: weight for choice, weight in found.items() if weight > _NEGLIGIBLE}
     return {choice: float(weight / sum(found.values())) for choice, weight in found.items()}

@@ -15,8 +15,9 @@ from pyfme.outcome.levels import Levels
 from pyfme.outcome.priors import Prior, prediction_priors, smooth_priors, span_priors
 from pyfme.sampling.design import SamplingDesign
 
-# From the place of a split among each curve's, to each curve's scores.
-Scorer = Callable[[tuple[int, ...]], list[Scores]]
+# The place of a split among each curve's; and what gives each curve's scores under it.
+Choice = tuple[int, ...]
+Scorer = Callable[[Choice], list[Scores]]
 CORRECTIONS = ("none", "auto", "full")
 
 

@@ -15,6 +15,7 @@ from pyfme.outcome.finite_given_others import updated_splits
 from pyfme.outcome.model import Model, Scorer, of_rows
 from pyfme.outcome.orthogonal import of_covariates, removed
 from pyfme.outcome.regression import Slope, regress
+from pyfme.outcome.residual_bound import Rivals
 from pyfme.outcome.solvers import Solution
 
 
@@ -61,31 +62,25 @@ def solve(model: Model, scorer: Scorer, design: Design) -> tuple[Submodel, ...]:
     """The submodels that have any weight."""
     scorer = of_rows(scorer, design.rows)
     prior = averaging.choices(updated_splits(model, scorer, design))
-    found = [regress_on(model, choice, scorer(choice), design) for choice in prior]
-    weights = averaging.weigh(
-        np.array(list(prior.values())),
-        np.array([solution.log_evidence for _, solution in found]),
-        [[split for *_, split in model.chosen(choice)] for choice in prior],
-    )
-    solved, predicting = (
-        dict(zip(prior, found, strict=True)),
-        dict(zip(prior, weights[:, 1].tolist(), strict=True)),
-    )
-    posterior = dict(zip(prior, weights[:, 0].tolist(), strict=True))
-    debiased = contrast_weights(model, prior, posterior)
-    solved |= {x: regress_on(model, x, scorer(x), design) for x in debiased if x not in solved}
-    shares = {x: [own.get(x, 0.0) for own in (posterior, predicting, debiased)] for x in solved}
+    rivals = Rivals(model, design, scorer, lambda x: regress_on(model, x, scorer(x), design), prior)
+    prior = rivals.with_least_corrected(prior)
+    evidence = np.array([rivals.solved(choice)[1].log_evidence for choice in prior])
+    evidence += np.array([[rivals.log_penalty(choice)] for choice in prior]) / evidence.shape[1]
+    chosen = [[split for *_, split in model.chosen(choice)] for choice in prior]
+    weights = averaging.weigh(np.array(list(prior.values())), evidence, chosen)
+    posterior, predicting = (dict(zip(prior, own, strict=True)) for own in weights.T.tolist())
+    debiased = contrast_weights(model, prior, posterior, rivals.plausibility)
     submodels = tuple(
         Submodel(
             choice,
-            slope,
-            weight=shares[choice][0],
-            prediction_weight=shares[choice][1],
-            contrast_weight=shares[choice][2],
-            solution=solution,
+            rivals.solved(choice)[0],
+            weight=posterior.get(choice, 0.0),
+            prediction_weight=predicting.get(choice, 0.0),
+            contrast_weight=debiased.get(choice, 0.0),
+            solution=rivals.solved(choice)[1],
         )
-        for choice, (slope, solution) in solved.items()
-        if any(shares[choice])
+        for choice in posterior | debiased
+        if any(own.get(choice) for own in (posterior, predicting, debiased))
     )
     # Whoever fixes the components gets the plain regression on them, as in the paper.
     if design.fixed.shape[1] == 1 or model.slope_prior == "components":

@@ -188,3 +188,14 @@ def test_prediction_limits_carry_the_estimates_variance_and_the_gaps():
     new[:, 10:] = np.nan
     table = CalibratedRegression().fit(W, y).prediction_table(new)
     assert np.mean((table["prediction_lower"] < truth) & (truth < table["prediction_upper"])) > 0.9
+
+
+def test_a_response_without_noise_shows_that_the_curves_have_no_error():
+    random, grid = np.random.default_rng(0), (np.arange(24) + 0.5) / 24
+    reach = np.sqrt(5) * np.abs(grid[:, None] - grid) / 0.15
+    X = random.multivariate_normal(0 * grid, (1 + reach + reach**2 / 3) * np.exp(-reach), 120)
+    slope = np.sin(2 * np.pi * grid)
+    fit = CalibratedRegression().fit(X, X @ slope / 24 + random.normal(0, 0.01, 120))
+    assert fit.separation_.error_share_ > 0.1
+    row, truth = fit.contrast((0, 0.5)).iloc[0], slope[:12].sum() / 24
+    assert 0.9 * truth < row["lower"] < truth < row["upper"] < 1.1 * truth

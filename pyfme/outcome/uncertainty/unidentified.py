@@ -22,6 +22,7 @@ from pyfme.outcome.joint import places
 from pyfme.outcome.levels import members
 from pyfme.outcome.model import Model
 from pyfme.outcome.priors import smooth_priors
+from pyfme.outcome.residual_bound import Variances
 from pyfme.outcome.uncertainty.linearisation import Linearisation
 
 
@@ -45,7 +46,8 @@ def unidentified(
                 else members(design.fixed, model.levels.membership)[curve, :, None]
             )
             overlap[:, place] = design.on_fixed(values * inside)
-    found = []
+    regression = linear.submodel.slope, linear.solution
+    bound, found = Variances.of(model.family, linear.parts, design, *regression), []
     for curve, (name, place) in enumerate(zip(model.measured, where, strict=True)):
         errors = _of_slope(model, name, estimate[place])
         stack = np.zeros((len(errors), size, estimate.shape[1]))
@@ -59,7 +61,7 @@ def unidentified(
             )
             for other in set(range(len(where))) - {curve}:
                 stack[:, where[other][: len(own[other])]] = passed[:, own[other]]
-        stack *= model.splits[name].unidentified_share
+        stack *= min(model.splits[name].unidentified_share, bound.largest_share)
         found.append(np.concatenate([stack, -overlap @ stack], axis=1))
     return found
 
