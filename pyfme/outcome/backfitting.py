@@ -22,7 +22,7 @@ import numpy as np
 
 from pyfme._common import Array
 from pyfme.outcome.joint_posterior import JointPosterior, Part, Spread, Whitened
-from pyfme.outcome.pooling import pooled
+from pyfme.outcome.pooling import Votes, pooled
 from pyfme.outcome.priors import Prior
 from pyfme.outcome.shrinkage import Posterior, shrink
 
@@ -55,7 +55,7 @@ class Backfitting:
         self.covariances: list[Array] = []
         self.roots: list[Array] = []
         self.given_others: dict[int, Posterior] = {}
-        self.unpooled: dict[int, Posterior] = {}
+        self.votes: dict[int, Votes] = {}
         self.averaging: dict[int, Array] = {}
         self.last: Array | float = 0.0
 
@@ -96,8 +96,8 @@ class Backfitting:
         if len(curves) == 1:
             (curve,) = curves
             found = shrink(gram, moment, spread, self.curves.priors[curve], self.covariances[curve])
-            self.unpooled[curve] = found
-            found = pooled(found, [x for other, x in self.unpooled.items() if other != curve])
+            self.votes[curve] = Votes.of(found)
+            found = pooled(found, [x for other, x in self.votes.items() if other != curve])
             self.given_others[curve] = found
             self.roots[curve] = _root_with(found.gain(int(np.argmax(found.freedom))), gram)
             normal = Whitened(gram, [self.roots[curve]]).log_evidence(moment, spread)
@@ -108,7 +108,8 @@ class Backfitting:
         halves = (first, slice(middle)), (second, slice(middle, None))
         for (own, kept), (others, rest) in halves, halves[::-1]:
             integrated = Whitened(gram[rest, rest], [self.roots[curve] for curve in others])
-            overlap, explained = integrated.half(gram[rest, kept]), integrated.half(moment[rest])
+            both = integrated.half(np.hstack([moment[rest], gram[rest, kept]]))
+            explained, overlap = both[:, : moment.shape[1]], both[:, moment.shape[1] :]
             self._sweep(
                 own,
                 gram[kept, kept] - overlap.T @ overlap,

@@ -28,13 +28,13 @@ def joined(parts: Sequence[Scores]) -> Scores:
         return parts[0]
     n, eigenvalues = len(parts[0].values), np.concatenate([part.eigenvalues for part in parts])
     each = [np.broadcast_to(x.by_subject(np.arange(len(x.uncertainty))), n) for x in parts]
-    kinds = np.zeros(n, dtype=int)
-    for own in each:
+    kinds, first = np.zeros(n, dtype=int), np.zeros(1, dtype=int)
+    for own in (own for own, part in zip(each, parts, strict=True) if len(part.uncertainty) > 1):
         _, first, kinds = np.unique(kinds * (own.max() + 1) + own, True, True)
     combinations = np.array(each)[:, first]
     values = np.empty((n, sum(part.values.shape[1] for part in parts)))
     uncertainty = np.zeros((combinations.shape[1], len(eigenvalues), len(eigenvalues)))
     for part, place, own in zip(parts, places_of(parts), combinations, strict=True):
-        values[:, place], leading = part.values, place[: len(part.eigenvalues)]
-        uncertainty[:, leading[:, None], leading] = part.uncertainty[own]
+        leading = slice(place[0], place[0] + len(part.eigenvalues))
+        values[:, place], uncertainty[:, leading, leading] = part.values, part.uncertainty[own]
     return Scores(values, uncertainty, eigenvalues, kinds)

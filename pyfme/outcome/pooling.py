@@ -12,7 +12,7 @@ least strength gets some more weight.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,24 +21,39 @@ from pyfme.constants import ALIKE_SHAPE, ALIKE_STRENGTH, NO_EFFECT_WEIGHT
 from pyfme.outcome.shrinkage import Posterior
 
 
-def pooled(own: Posterior, others: Sequence[Posterior]) -> Posterior:
-    """All are posteriors before any pooling. Shapes are shared among curves that have the same.
+@dataclass(frozen=True)
+class Votes:
+    """log(1 − a + a w / π) of one curve, for its shapes, (S, m), and its strengths, (G, m).
 
-    The weights of confidence bands stay the curve's own, so no band narrows on the others' account.
+    Shapes are shared only among curves of one `kind`, which have the same list of priors.
     """
+
+    kind: bytes
+    shapes: Array
+    strengths: Array
+
+    @classmethod
+    def of(cls, own: Posterior) -> "Votes":
+        def along(axis: int, alike: float) -> Array:
+            ratio = own.weights.sum(axis) / own.prior_weights.sum(axis)[:, None]
+            return np.log(1 - alike + alike * ratio)
+
+        return cls(own.prior_weights.tobytes(), along(1, ALIKE_SHAPE), along(0, ALIKE_STRENGTH))
+
+
+def pooled(own: Posterior, others: Sequence[Votes]) -> Posterior:
+    """The weights of confidence bands are not pooled, so no band narrows on the others' account."""
     shapes, strengths = own.prior_weights.sum(axis=1), own.prior_weights.sum(axis=0)
-    alike = [x for x in others if np.array_equal(x.prior_weights, own.prior_weights)]
-    by_shape = _factor(shapes, [x.weights.sum(axis=1) for x in alike], ALIKE_SHAPE)
-    by_strength = _factor(strengths, [x.weights.sum(axis=0) for x in others], ALIKE_STRENGTH)
+    kind = own.prior_weights.tobytes()
+    by_shape = _factor(shapes, [x.shapes for x in others if x.kind == kind], ALIKE_SHAPE)
+    by_strength = _factor(strengths, [x.strengths for x in others], ALIKE_STRENGTH)
     by_strength[0] += NO_EFFECT_WEIGHT / strengths[0]
     weights = own.weights * by_shape[:, None] * by_strength
     return replace(own, weights=weights / weights.sum(axis=(0, 1)))
 
 
-def _factor(prior: Array, posteriors: list[Array], alike: float) -> Array:
+def _factor(prior: Array, votes: list[Array], alike: float) -> Array:
     """For each θ and response column, what the weights `prior` are multiplied by."""
-    prior, log_evidence = prior[:, None], np.zeros((len(prior), 1))
-    for weights in posteriors:
-        log_evidence = log_evidence + np.log(1 - alike + alike * weights / prior)
+    log_evidence = sum(votes, np.zeros((len(prior), 1)))
     evidence = np.exp(log_evidence - log_evidence.max(axis=0))
-    return 1 - alike + alike * evidence / np.sum(prior * evidence, axis=0)
+    return 1 - alike + alike * evidence / (prior @ evidence)

@@ -16,7 +16,7 @@ from pyfme.messages import Diagnostic, note, refusal
 from pyfme.outcome.design import Design
 from pyfme.outcome.families import Family, Gaussian
 from pyfme.outcome.priors import Prior, span_shapes
-from pyfme.outcome.solvers import Solution
+from pyfme.outcome.solvers import Priors, Solution
 
 # The quadratic term is fitted on at most this many leading components: 55 products.
 _MOST_COMPONENTS = 10
@@ -103,7 +103,7 @@ class Quadratic(Gaussian):
             for scale in _SCALES
         ]
 
-    def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
+    def solve(self, scores: Scores, design: Design, priors: Priors) -> Solution:
         """Without priors, the paper's for Gaussian scores: cov(y, ξj ξk) / (2 λj λk)."""
         solution = super().solve(scores, design, priors)
         if priors is not None or not scores.eigenvalues.size:

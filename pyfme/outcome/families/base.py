@@ -15,7 +15,7 @@ from pyfme.messages import Diagnostic, warning
 from pyfme.outcome.design import Design, Origin
 from pyfme.outcome.families.monotone import moves, unbounded_directions
 from pyfme.outcome.priors import Prior
-from pyfme.outcome.solvers import Derivatives, Solution, newton
+from pyfme.outcome.solvers import Derivatives, Priors, Solution, newton
 
 _FEWEST_EVENTS = 5
 # A relative change that is small, but far above the precision to which frailties are solved.
@@ -99,7 +99,7 @@ class Family(ABC):
         """An intercept to start from."""
         return 0.0
 
-    def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
+    def solve(self, scores: Scores, design: Design, priors: Priors) -> Solution:
         """Without `priors`, nothing is shrunk, as in the paper."""
 
         def derivatives(columns: Array, coefficients: Array) -> Derivatives:

@@ -8,8 +8,7 @@ from pyfme.data.responses import Response
 from pyfme.measurement.scores import Scores
 from pyfme.outcome.design import Design
 from pyfme.outcome.families.base import Family, of_independent_rows
-from pyfme.outcome.priors import Prior
-from pyfme.outcome.solvers import Derivatives, Solution, least_squares
+from pyfme.outcome.solvers import Derivatives, Priors, Solution, least_squares
 
 
 class Gaussian(Family):
@@ -25,7 +24,7 @@ class Gaussian(Family):
         residual, ones = design.outcome - linear, np.ones((len(design), 1))
         return of_independent_rows(columns, design, -(residual**2) / 2, residual, ones)
 
-    def solve(self, scores: Scores, design: Design, priors: list[Prior] | None) -> Solution:
+    def solve(self, scores: Scores, design: Design, priors: Priors) -> Solution:
         return least_squares(self.features(scores), design, priors)
 
     def squared_residuals(
