@@ -25,6 +25,9 @@ RESIDUAL_SLACK = 3.0
 WORSE_FIT = 1.1
 # Beyond the signal's components, a slope has so many cosines and principal components.
 SMOOTH_FUNCTIONS, SLOPE_COMPONENTS = 24, 16
+# Calibrating a score on the covariates divides by its reliability, so below this it is not done.
+# Without this, covariates beside replicates had standard errors three times as large.
+LEAST_RELIABLE = 0.2
 # With several curves, each takes so many quantiles of its splits.
 SPLIT_QUANTILES = 5
 # Each curve's weights move so far to the mean of all. Beside a curve with a wide error band, no

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pyfme._common import Array
+from pyfme.constants import LEAST_RELIABLE
 from pyfme.measurement.scores import Scores
 from pyfme.outcome.design import Design
 
@@ -24,10 +25,7 @@ _LEAST_LEFT = 1e-3
 
 @dataclass(frozen=True)
 class Conditioning:
-    """For r of the `components`: G', (1 + q, r), for a constant and the covariates; C, (r, r).
-
-    A new fit has all components; one stored by release 0.1.0 may have only the reliable ones.
-    """
+    """For r of the `components`: G', (1 + q, r), for a constant and the covariates; C, (r, r)."""
 
     components: Array
     effects: Array
@@ -38,14 +36,17 @@ def fit_conditioning(
     scores: Scores, design: Design, curve_of: Array, as_published: bool
 ) -> Conditioning | None:
     """`curve_of` has the curve of each component. With nothing to condition on, gives None."""
-    if not curve_of.size or (design.fixed.shape[1] == 1 and not curve_of.any()):
+    if design.fixed.shape[1] == 1 and not curve_of.any():
         return None
-    kept = np.arange(len(curve_of))
-    values, uncertainty = _standardised(scores, kept)
+    values, uncertainty = _standardised(scores, np.arange(len(curve_of)))
     shares = None if len(uncertainty) == 1 else design.weights
     if scores.kinds is not None:
         shares = np.bincount(scores.kinds, design.weights, len(uncertainty))
     reliability = np.eye(len(curve_of)) - np.average(uncertainty, 0, shares)
+    kept = np.flatnonzero(as_published | (reliability.diagonal() > LEAST_RELIABLE))
+    if not kept.size:
+        return None
+    values, reliability = values[:, kept], reliability[np.ix_(kept, kept)]
 
     def fitted_on(columns: Array) -> tuple[Array, Array]:
         weighted = design.weighted(columns)
@@ -56,7 +57,7 @@ def fit_conditioning(
 
     effects, left = fitted_on(design.fixed)
     # Each curve's own model stands: only what the others explain of it may change C.
-    alone = fitted_on(design.fixed[:, :1])[1] * (curve_of[:, None] == curve_of)
+    alone = fitted_on(design.fixed[:, :1])[1] * (curve_of[kept, None] == curve_of[kept])
     inverse = np.linalg.pinv(reliability, 1e-6, hermitian=True)
     change = inverse @ (left - (reliability if as_published else alone)) @ inverse
     sizes, axes = np.linalg.eigh(np.eye(len(kept)) + change)

@@ -199,3 +199,13 @@ def test_a_response_without_noise_shows_that_the_curves_have_no_error():
     assert fit.separation_.error_share_ > 0.1
     row, truth = fit.contrast((0, 0.5)).iloc[0], slope[:12].sum() / 24
     assert 0.9 * truth < row["lower"] < truth < row["upper"] < 1.1 * truth
+
+
+def test_beside_replicates_a_covariate_is_nearly_as_precise_as_with_true_curves(rough):
+    errors = []
+    for seed in range(4):
+        data = rough(800, seed, replicates=3)
+        W, z = Curves.from_replicates(data.W), data.effect + data.random.normal(size=800)
+        table = CalibratedRegression().fit(W, data.y, {"z": z}).coefficient_table()
+        errors.append(table["std_error"].iloc[1] * np.sqrt(800))
+    assert 1 < min(errors) < max(errors) < 1.8
