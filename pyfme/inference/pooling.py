@@ -55,6 +55,7 @@ def _basis(matrices: list[Array]) -> Array | None:
     """Orthonormal rows that span those of all; None if the matrices are the same."""
     if all(np.array_equal(each, matrices[0]) for each in matrices):
         return None
-    distinct = np.vstack(list({id(each): each for each in matrices}.values()))
-    _, sizes, axes = np.linalg.svd(distinct, full_matrices=False)
-    return axes[sizes >= 1e-14 * sizes[0]]
+    distinct = np.vstack(list({each.tobytes(): each for each in matrices}.values()))
+    # LAPACK is quicker on a tall matrix.
+    axes, sizes, _ = np.linalg.svd(distinct.T, full_matrices=False)
+    return axes.T[sizes >= 1e-14 * sizes[0]]

@@ -71,12 +71,11 @@ def _pooled(whole: Uncertainty) -> Uncertainty:
 
 def _for_sensitivity(whole: Uncertainty) -> Uncertainty:
     """Under another correction, only contrasts and the covariates' effects are asked for."""
-    whole = _pooled(whole)
     stacks: dict[str, Any] = {
         part: tuple({SCALARS: own} for own in whole.reported.stacks(SCALARS, (part,)))
         for part in PARTS
     }
-    return replace(whole, reported=replace(whole.reported, **stacks))
+    return _pooled(replace(whole, reported=replace(whole.reported, **stacks)))
 
 
 def _bare(fit: Fit) -> Fit:
