@@ -18,7 +18,7 @@ test_that("a saved fit works in a new process, which starts Python late and need
   expect_false(found$rpy2)
 })
 
-for (format in 1:2) test_that(paste("fits saved in format", format, "give their numbers"), {
+for (format in 1:3) test_that(paste("fits saved in format", format, "give their numbers"), {
   saved <- readRDS(test_path("fixtures", sprintf("format-%d.rds", format)))
   for (case in saved$regressions) {
     fit <- case$fit
