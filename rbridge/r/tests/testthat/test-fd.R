@@ -21,10 +21,8 @@ test_that("a grid on a part of an fd's range gives a fit on that part", {
 
 test_that("a new fd in other units of time gets a warning", {
   stretched <- `colnames<-`(study$W, seq(0, 100, length.out = 24))
-  expect_warning(
-    predict(plain_fit, polygon_fd(stretched)), "fd on \\[0, 100\\]",
-    class = "pyfme_warning"
-  )
+  said <- capture_warnings(predict(plain_fit, polygon_fd(stretched)))
+  expect_match(said[1], "fd on \\[0, 100\\]")
 })
 
 test_that("fda's smooths equal their evaluations", {

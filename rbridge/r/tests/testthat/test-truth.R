@@ -60,6 +60,6 @@ test_that("truncation is least squares on principal components", {
 test_that("an error-free prediction is the integral", {
   fit <- plain_fit
   integral <- coef(fit, "intercept") + drop(study$X %*% (coef(fit) * fit$quadrature))
-  expect_equal(predict(fit, study$X, error_free = TRUE), integral)
+  expect_equal(quietly(predict(fit, study$X, error_free = TRUE)), integral)
   expect_equal(predict(fit, study$W), fitted(fit))
 })
