@@ -37,7 +37,7 @@ from pyfme.sampling.design import SamplingDesign
 _RANKS, _CHANCE = (1, 5, 25), 1e-3
 _FOLDS = 5
 # A curve is flat if its range is below this share of this quantile of the training curves' ranges.
-_FLAT_SHARE, _FLAT_QUANTILE = 0.1, 0.02
+_FLAT_SHARE, _FLAT_QUANTILE = 0.01, 0.02
 # Some hundred curves fix the limits well enough, and keep this cheap in any sample.
 _MOST_CURVES, _FEWEST_CURVES, _MOST_VALUES = 400, 60, 2**21
 # A smaller share of the variance is rounding.
