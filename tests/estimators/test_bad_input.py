@@ -114,4 +114,4 @@ def test_one_curve_in_other_units_is_named():
     values[6] *= 1000
     with pytest.warns(FitWarning) as caught:
         CalibratedRegression().fit(values, Y)
-    assert any("Curve 7 (counting from 1)" in str(each.message) for each in caught)
+    assert any("subject 7 (counting from 1)" in str(each.message) for each in caught)
