@@ -1,7 +1,7 @@
 """The family of censored survival times. `cox_likelihood.py` has its equations."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from pyfme.outcome.cox_risk_sets import RiskSets
 from pyfme.outcome.design import Design
 from pyfme.outcome.families.base import Family, feedback_of, few_events
 from pyfme.outcome.solvers import Derivatives
+from pyfme.sampling.design import adder
 
 
 @dataclass(frozen=True)
@@ -101,13 +102,26 @@ class Cox(Family):
     ) -> tuple[Array, Array] | None:
         return feedback_of(self, scores, design, coefficients)
 
-    def test_metric(self, information: Array, tested: Array, design: Design) -> Array:
-        """The information weighs a subject by how long it lasted, and so depends on its residual.
+    def score_terms(
+        self, tested: Array, design: Design, linear: Array, inverse: Array
+    ) -> tuple[Array, Array, Array]:
+        """The columns, given the covariates and the strata, times the martingale residuals.
 
-        Whitened by that, a test of many columns would reject far too often.
+        Cox's own score residuals and information depend on how long each subject lasted. With
+        them, a test of many columns would reject far too often.
         """
-        residuals = design.residuals(tested)
-        return design.weighted(residuals).T @ residuals
+        found, both = (
+            self.likelihood(design, linear, np.zeros(len(design))),
+            np.hstack([tested, design.fixed]),
+        )
+        strata = found.sets.times.stratum
+        add = adder(strata, strata.max() + 1)
+        means = add @ design.weighted(both) / np.maximum(add @ design.weights, 1e-300)[:, None]
+        rows, fixed = np.hsplit(both - means[strata], [tested.shape[1]])
+        fixed[:, 0] = 1
+        rows = replace(design, fixed=fixed).residuals(rows)
+        martingale = design.weights * (found.sets.event - found.cumulative_hazard)
+        return rows, martingale[:, None], design.weighted(rows).T @ rows
 
     def baseline(self, design: Design, linear: Array, calibration_variance: Array) -> Array:
         """The rows of a `Baseline`: time and hazard, and with strata their codes."""

@@ -37,14 +37,12 @@ def score_test(
         nothing = Scores(np.empty((n, 0)), np.empty((1, 0, 0)), np.empty(0))
         null = family.solve(nothing, design, None)
         linear = with_offset(design.fixed @ null.effects, design.offset)
-        at = family.derivatives(np.hstack([tested, design.fixed]), design, linear, np.zeros(n))
-        overlap = null.inverse @ at.information[k:, :k]
-        scale = np.sqrt(np.maximum(at.information.diagonal()[:k], np.finfo(float).tiny))
-        gram = at.information[:k, :k] - at.information[:k, k:] @ overlap
-        gram = family.test_metric(gram, tested, design) / np.outer(scale, scale)
-        rows = (at.rows[:, :k] - at.rows[:, k:] @ overlap) / scale
+        rows, residual, information = family.score_terms(tested, design, linear, null.inverse)
+        # Columns that the fixed ones explain are then small, and are left out below.
+        scale = np.sqrt(design.weights @ tested**2 + np.finfo(float).tiny)
+        rows, gram = rows / scale, information / np.outer(scale, scale)
         rounding = 1e-10 * np.abs(design.outcome).max()
-        residual = at.residual * (not family.additive or np.abs(at.residual).max() > rounding)
+        residual = residual * (not family.additive or np.abs(residual).max() > rounding)
         for subset in subsets or [np.arange(k)]:
             # Whitened, so that a test weighs every direction alike.
             sizes, axes = np.linalg.eigh(gram[np.ix_(subset, subset)])

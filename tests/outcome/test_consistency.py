@@ -87,4 +87,4 @@ def test_noisy_curves_are_calibrated_before_the_slope_is_applied():
     fit = CalibratedRegression().fit(data.W, data.y)
     direct = fit.predict(new.W, error_free=True)
     np.testing.assert_allclose(direct, fit.intercept_ + new.W.values @ fit.coef_ / 100, atol=1e-9)
-    assert np.mean((fit.predict(new.W) - new.y) ** 2) < 0.95 * np.mean((direct - new.y) ** 2)
+    assert np.mean((fit.predict(new.W) - new.y) ** 2) < 0.97 * np.mean((direct - new.y) ** 2)

@@ -191,12 +191,14 @@ def test_prediction_limits_carry_the_estimates_variance_and_the_gaps():
 
 
 def test_a_response_without_noise_shows_that_the_curves_have_no_error():
-    random, grid = np.random.default_rng(0), (np.arange(24) + 0.5) / 24
+    random, grid = np.random.default_rng(9), (np.arange(24) + 0.5) / 24
     reach = np.sqrt(5) * np.abs(grid[:, None] - grid) / 0.15
-    X = random.multivariate_normal(0 * grid, (1 + reach + reach**2 / 3) * np.exp(-reach), 120)
+    X = random.multivariate_normal(
+        0 * grid, (1 + reach + reach**2 / 3) * np.exp(-reach), 120, method="cholesky"
+    )
     slope = np.sin(2 * np.pi * grid)
     fit = CalibratedRegression().fit(X, X @ slope / 24 + random.normal(0, 0.01, 120))
-    assert fit.separation_.error_share_ > 0.1
+    assert fit.separation_.error_share_ > 0.4
     row, truth = fit.contrast((0, 0.5)).iloc[0], slope[:12].sum() / 24
     assert 0.9 * truth < row["lower"] < truth < row["upper"] < 1.1 * truth
 
@@ -209,3 +211,30 @@ def test_beside_replicates_a_covariate_is_nearly_as_precise_as_with_true_curves(
         table = CalibratedRegression().fit(W, data.y, {"z": z}).coefficient_table()
         errors.append(table["std_error"].iloc[1] * np.sqrt(800))
     assert 1 < min(errors) < max(errors) < 1.8
+
+
+def test_limits_allow_for_error_that_passes_for_signal(rough):
+    """An offset of each curve cannot be seen in one sample, and attenuates the whole slope."""
+    data = rough(20000, 0, error=1.3)
+    W, y = (
+        data.W + data.random.normal(0, 0.3, (20000, 1)),
+        data.X.mean(axis=1) + data.y - data.effect,
+    )
+    row = CalibratedRegression().fit(W, y).contrast(np.cov(data.X.T).mean(axis=1)).iloc[0]
+    assert row["estimate"] < 0.95 * np.cov(data.X.T).mean() < np.cov(data.X.T).mean() < row["upper"]
+
+
+def test_shrinking_a_weak_effect_does_not_pass_it_to_a_covariate():
+    differences = []
+    for seed in range(6):
+        data, random = (
+            simulate("M1", 200, 20, error="none", random_state=seed),
+            np.random.default_rng(seed + 9),
+        )
+        effect = data.scores[:, 0] / data.scores[:, 0].std()
+        z, y = effect + random.normal(0, 0.5, 200), 0.3 * effect + random.normal(size=200)
+        exact = np.linalg.lstsq(np.column_stack([z, np.ones(200), data.scores]), y, rcond=None)[0]
+        differences.append(
+            CalibratedRegression().fit(data.W, y, {"z": z}).covariate_coef_[0] - exact[0]
+        )
+    assert np.abs(differences).max() < 0.02

@@ -68,9 +68,16 @@ class Family(ABC):
         """What the test of no effect must look at beside the scores themselves."""
         return []
 
-    def test_metric(self, information: Array, tested: Array, design: Design) -> Array:
-        """What a score test whitens by, given the `information` on the tested columns."""
-        return information
+    def score_terms(
+        self, tested: Array, design: Design, linear: Array, inverse: Array
+    ) -> tuple[Array, Array, Array]:
+        """For a score test at the null fit, whose information has this `inverse`: the `tested`
+        columns given the fixed ones, the residuals that multiply them, and their information."""
+        columns, k = np.hstack([tested, design.fixed]), tested.shape[1]
+        at = self.derivatives(columns, design, linear, np.zeros(len(design)))
+        overlap = inverse @ at.information[k:, :k]
+        information = at.information[:k, :k] - at.information[:k, k:] @ overlap
+        return at.rows[:, :k] - at.rows[:, k:] @ overlap, at.residual, information
 
     def dispersion(self, observed: float) -> float:
         """The factor to allow for, if the score varies `observed` times as much as is expected."""
