@@ -33,6 +33,11 @@ def estimate_uncertainty(
         return _Estimation(model, design, origin, submodels, seed).uncertainty()
 
 
+def _halved(correction: Errors) -> Errors:
+    """A correction of second order is taken to be right to within half its size."""
+    return Errors(correction.reported / 2, correction.debiased / 2)
+
+
 class _Estimation:
     def __init__(
         self,
@@ -60,11 +65,10 @@ class _Estimation:
     def uncertainty(self) -> Uncertainty:
         linear, model = self.linear, self.model
         estimate, spread = self._estimates()
+        biases: list[Errors] = []
         if corrected := jackknife.bias_corrected(model):
-            shifts = self.mixture.shared(
-                {x: jackknife.shift(own, corrected) for x, own in linear.items()}
-            )
-            estimate = replace(estimate, debiased=estimate.debiased + shifts.debiased)
+            biases = [self._correct(corrected)]
+            estimate = replace(estimate, debiased=estimate.debiased + biases[0].debiased)
         freedom, scalar_freedom, shortfall = self._precision()
         sampling = self.mixture.shared({each: own.sampling() for each, own in linear.items()})
         shrinkage = self.mixture.independent(
@@ -99,7 +103,7 @@ class _Estimation:
             return EstimateCovariance(
                 estimate=terms(estimate),
                 sampling=whole or (sandwich,),
-                measurement_model=tuple(measured),
+                measurement_model=(*measured, *(terms(_halved(each)) for each in biases)),
                 shrinkage=(terms(shrinkage), *(each[which] for each in jumps)),
                 model_choice=(terms(choice), terms(spread)),
                 unidentified_split=splits,
@@ -121,6 +125,16 @@ class _Estimation:
             debiased[: len(solution.debiasing)] += solution.debiasing
             each[submodel] = Errors(submodel.reported[None], debiased[None])
         return mixture.shared(each), mixture.spread(each)
+
+    def _correct(self, refit: jackknife.Refit) -> Errors:
+        """Free the debiased slope of a bias of the measurement model; this gives its shift."""
+        shifts = {}
+        for submodel, linear in self.linear.items():
+            linear.correction = jackknife.correction(linear, refit)
+            shift = np.zeros((1, *submodel.slope.coefficients.shape))
+            shift[0, : linear.size] = linear.correction @ linear.debiased_slope
+            shifts[submodel] = Errors(0 * shift, shift)
+        return self.mixture.shared(shifts)
 
     def _measurement(self) -> tuple[Errors | None, list[Sequence[tuple[float, Terms]]]]:
         """The jackknife's errors; and for each submodel in the span, its weighted rotations."""

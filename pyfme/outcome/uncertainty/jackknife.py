@@ -66,8 +66,12 @@ def jackknife(
 ) -> tuple[Errors, list[Terms]]:
     """A row of errors for each group; and for each, how a slope in the span turns."""
     model, design, predictors, rotated = linear.model, linear.design, [], []
+    # The error grows with the slope, which shrinking would understate.
+    slope = np.vstack(
+        [linear.corrected(linear.debiased_slope), linear.submodel.reported[linear.size :]]
+    )
     for refit in found:
-        parts, functions, coefficients = _recalibrated(linear, refit)
+        parts, functions, coefficients = _recalibrated(linear, refit, slope)
         kept = np.flatnonzero(~refit.left_out[design.rows])
         calibrator = Calibrator.of(
             [part.take(kept) for part in parts],
@@ -102,24 +106,27 @@ def bias_corrected(model: Model) -> Refit | None:
     return found if found.scores else None
 
 
-def shift(linear: Linearisation, refit: Refit) -> Errors:
-    """How the estimates move if the curves are calibrated as in `refit`."""
+def correction(linear: Linearisation, refit: Refit) -> Array:
+    """(k, k): times a slope, how it moves if the curves are calibrated as in `refit`."""
     model, design = linear.model, linear.design
-    parts, _, coefficients = _recalibrated(linear, refit)
+    parts, _, rotation = _recalibrated(linear, refit, np.eye(linear.size))
     calibrator = Calibrator.of(parts, design, model.membership, as_published=not model.shrinking)
     features = model.family.features(calibrator.scores(parts, design.fixed))
-    before = linear.features @ linear.submodel.slope.coefficients[: linear.size]
-    return linear.moved(linear.score_change(before - features @ coefficients[: linear.size])[None])
+    scores = linear.score_change(linear.features - features @ rotation)
+    return linear.moved(scores.T[:, :, None]).debiased[:, : linear.size, 0].T
 
 
-def _recalibrated(linear: Linearisation, refit: Refit) -> tuple[list[Scores], list[Array], Array]:
+def _recalibrated(
+    linear: Linearisation, refit: Refit, slope: Array | None = None
+) -> tuple[list[Scores], list[Array], Array]:
     """The scores of a refit, the functions of the slope, and its coordinates on those.
 
     Beyond the span the slope stays where it is, so there the functions are zero.
     """
     model, choice = linear.model, linear.submodel.choice
     parts, functions = list(linear.parts), model.functions(choice)
-    coefficients, sizes = linear.submodel.slope.coefficients.copy(), [len(x) for x in functions]
+    coefficients = np.array(linear.submodel.slope.coefficients if slope is None else slope)
+    sizes = [len(each) for each in functions]
     where = places([signal.rank for signal in model.signals.values()], sizes)
     for curve, (name, (measured, _, split)) in enumerate(
         zip(model.measured, model.chosen(choice), strict=True)
@@ -130,7 +137,7 @@ def _recalibrated(linear: Linearisation, refit: Refit) -> tuple[list[Scores], li
         rotation = (own * measured.signal.grid.weights) @ functions[curve].T
         coefficients[place[: len(own)]] = rotation @ coefficients[place]
         if (products := coefficients[sum(sizes) : linear.size]).size:
-            products[:, 0] = rotated_products(products[:, 0], rotation)
+            products[:] = np.transpose([rotated_products(each, rotation) for each in products.T])
         parts[curve] = padded(refit.scores[name].take(linear.design.rows), sizes[curve])
         functions[curve] = own if split.in_span else np.zeros_like(functions[curve])
     return parts, functions, coefficients

@@ -70,6 +70,8 @@ class Linearisation:
         posterior = self.solution.posterior
         column = int(np.argmax(posterior.freedom))
         self.gain, self.sensitivity = posterior.gain(column), posterior.sensitivity(column)
+        # For a known bias of the measurement model: see `jackknife.correction`.
+        self.correction: Array | None = None
         self.removed = None
         if measured is not None:
             self.removed = removed(model, submodel.choice, measured, self.features, design.fixed)
@@ -78,6 +80,10 @@ class Linearisation:
     def sandwich(self) -> Sandwich:
         rows = np.hstack(influence(self.solution, self.at.information_rows))
         return Sandwich(rows, block_diag(self.gain, self.solution.inverse), self.design.sampling)
+
+    def corrected(self, debiased: Array) -> Array:
+        """A debiased slope or a stack of its errors, (…, k, m), with the `correction` added."""
+        return debiased if self.correction is None else debiased + self.correction @ debiased
 
     def _plain(self, scores: Array, direct: Array | float = 0) -> Array:
         shrunk = direct + _times(self.sensitivity, scores[:, : self.size])
@@ -116,7 +122,12 @@ class Linearisation:
         if self.removed is not None:
             overlap = solution.overlap + self.design.on_fixed(self.removed)
             effects += of_covariates(own - overlap @ debiased + shift - effects)
-        return Errors(*(np.concatenate([slope, effects], axis=1) for slope in (shrunk, debiased)))
+        return Errors(
+            *(
+                np.concatenate([slope, effects], axis=1)
+                for slope in (shrunk, self.corrected(debiased))
+            )
+        )
 
     def sampling(self) -> Errors:
         """A row for each unit, or for each group of units."""
