@@ -60,6 +60,10 @@ ALIKE_SHAPE, ALIKE_STRENGTH = 0.9, 0.5
 # The further prior weight of no effect, for one of several curves. With a tenth of it, a curve
 # without effect got several times the error where the others had a strong one.
 NO_EFFECT_WEIGHT = 0.3
+# The weight of cross-validation in predictions, since no prior is true of real curves. Removing it
+# cost 2.5% there. It cannot judge a fit that leaves less than this share of the degrees of freedom;
+# letting it do so cost 4%.
+VALIDATED_WEIGHT, SPARE_FREEDOM = 0.5, 0.2
 
 # ---- Limits (benchmarks.questions, benchmarks.trailing) ----
 

@@ -31,7 +31,7 @@ def _scores(fit: Fit) -> Scores:
     design, curves = fit.fitted_design(), fit.model.fitted_curves()
     most = len(design) if fit.model.slope_prior == "components" else most_tested(design)
     parts = [
-        leading(each.measurement.slope_scores(curves[name]), most).take(design.rows)
+        leading(each.scores_of(curves[name], True), most).take(design.rows)
         for name, each in fit.model.measured.items()
     ]
     return joined(of_own_level(parts, design.fixed, fit.model.membership))
@@ -40,12 +40,12 @@ def _scores(fit: Fit) -> Scores:
 def _mean_and_components(fit: Fit, name: str) -> Array:
     """For the subjects in the regression: a curve's mean, then its principal scores."""
     design, curves = fit.fitted_design(), fit.model.fitted_curves()[name]
-    measurement, grid = fit.model.measured[name].measurement, fit.model.signals[name].grid
+    measured, grid = fit.model.measured[name], fit.model.signals[name].grid
     functions = fit.model.offered_splits[name].functions
     assert functions is not None
-    values = measurement.unbiased_coordinates(curves, functions)
+    values = measured.coordinates_of(curves, functions)
     if values is None:
-        values, functions = measurement.scores(curves).values, measurement.signal.eigenfunctions
+        values, functions = measured.scores_of(curves).values, measured.signal.eigenfunctions
     values = values[design.rows]
     centred = (values - np.average(values, 0, design.weights)) * np.sqrt(design.weights)[:, None]
     with one_thread():

@@ -75,7 +75,7 @@ def _terms(fit: Fit) -> list[Array]:
     """The columns of each curve, and of each covariate."""
     design, curves, places = fit.fitted_design(), fit.model.fitted_curves(), fit.coding.places
     most = np.clip(int(design.outcome[:, 1].sum()) // _EVENTS_A_COMPONENT, 1, _MOST_COMPONENTS)
-    parts = [x.measurement.slope_scores(curves[name]) for name, x in fit.model.measured.items()]
+    parts = [x.scores_of(curves[name], True) for name, x in fit.model.measured.items()]
     parts = of_own_level([x.take(design.rows) for x in parts], design.fixed, fit.model.membership)
     found = [part.values[:, : min(most, len(part.eigenvalues))] for part in parts]
     return found + [design.fixed[:, 1 + places[name]] for name in fit.coding.columns]

@@ -27,6 +27,7 @@ class Measured:
     """`curves` and `sampling` are None in a fit stored without them. `template` has their grid.
 
     `fingerprint` is a few values, to notice that a large array, which is not copied, has changed.
+    `scores` and `summaries` are those of `curves`, kept to spare passes over them, but not stored.
     """
 
     measurement: Measurement
@@ -36,6 +37,8 @@ class Measured:
     fingerprint: Array
     sampling: SamplingDesign | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
+    scores: Scores | None = None
+    summaries: Array | None = None
 
     @property
     def signal(self) -> Signal:
@@ -53,6 +56,28 @@ class Measured:
             return own_split(self.signal)
         splits = self.measurement.splits(*self._data())
         return splits.with_finite_rank(self.measurement.finite_rank * (slope_prior == "auto"))
+
+    def summarised(self, splits: Splits) -> "Measured":
+        if splits.summary is None:
+            return self
+        return replace(self, summaries=self.summaries_of(self.fitted_curves(), splits.summary))
+
+    def scores_of(self, curves: Curves, for_slope: bool = False) -> Scores:
+        if for_slope and self.settings.method == "completion":
+            return self.measurement.slope_scores(curves)
+        kept = self.scores if curves is self.curves else None
+        return kept or self.measurement.scores(curves)
+
+    def summaries_of(self, curves: Curves, summary: Array) -> Array:
+        if curves is self.curves and self.summaries is not None:
+            return self.summaries
+        return self.measurement.as_measured(curves, summary)
+
+    def coordinates_of(self, curves: Curves, functions: Array) -> Array | None:
+        """Unbiased ones, on the first of the splits' `functions`."""
+        if curves is self.curves and self.summaries is not None:
+            return self.summaries[:, : len(functions)]
+        return self.measurement.unbiased_coordinates(curves, functions)
 
     def fitted_curves(self) -> Curves:
         if self.curves is None:
@@ -106,6 +131,8 @@ class Measured:
             fingerprint=np.zeros(0),
             sampling=None,
             diagnostics=unnamed,
+            scores=None,
+            summaries=None,
         )
 
 
@@ -119,7 +146,7 @@ def measure_curves(
     fingerprint = _fingerprint(curves)
     sampling = replace(sampling, keys=scores.values[:, 0] ** 2)
     return (
-        Measured(measurement, settings, template, curves, fingerprint, sampling, found),
+        Measured(measurement, settings, template, curves, fingerprint, sampling, found, scores),
         scores,
     )
 

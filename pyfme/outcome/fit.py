@@ -186,7 +186,7 @@ class Fit:
         if self.retained.corrections is not None:
             return self.retained.corrections
         design, curves, found = self.fitted_design(), self.model.fitted_curves(), {}
-        own = {name: x.measurement.scores(curves[name]) for name, x in self.model.measured.items()}
+        own = {name: x.scores_of(curves[name]) for name, x in self.model.measured.items()}
         for correction in set(CORRECTIONS) - {self.model.correction}:
             model = replace(self.model, correction=correction)
             scorer = model.scorer(curves, own)

@@ -43,6 +43,8 @@ def fit_study(
     sampling = replace(data.sampling, keys=next(iter(own.values())).values[:, 0] ** 2)
     design = replace(data.design, sampling=sampling.take(data.design.rows))
     splits = {name: each.splits(slope_prior) for name, each in measured.items()}
+    if data.levels is None:
+        measured = {name: each.summarised(splits[name]) for name, each in measured.items()}
     model = Model(
         family, measured, splits, slope_prior, correction, sampling, data.levels, within_groups
     )

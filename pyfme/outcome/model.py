@@ -76,9 +76,9 @@ class Model:
         each = []
         for name, measured in self.measured.items():
             measurement, splits, summaries = measured.measurement, self.splits[name], None
-            scores = own[name] if own else measurement.scores(curves[name])
+            scores = own[name] if own else measured.scores_of(curves[name])
             if splits.summary is not None:
-                summaries = measurement.as_measured(curves[name], splits.summary)
+                summaries = measured.summaries_of(curves[name], splits.summary)
             gaps = measurement.gap_uncertainty(scores) * (self.correction != "none")
             each.append(splits.scorer(measured.signal, scores, summaries, gaps))
         return lambda choice: [
@@ -102,14 +102,14 @@ class Model:
     def slope_scorer(self) -> Scorer:
         """For the curves of the fit, as its slope saw them."""
         curves = self.fitted_curves()
-        own = {name: x.measurement.slope_scores(curves[name]) for name, x in self.measured.items()}
+        own = {name: x.scores_of(curves[name], True) for name, x in self.measured.items()}
         return self.scorer(curves, own)
 
     def unbiased_coordinates(self, rows: Array) -> list[Array | None]:
         """Of these subjects of the fit on the `slope_functions`, for each curve that has any."""
         curves = self.fitted_curves()
         found = (
-            each.measurement.unbiased_coordinates(curves[name], functions)
+            each.coordinates_of(curves[name], functions)
             for (name, each), functions in zip(
                 self.measured.items(), self.slope_functions, strict=True
             )

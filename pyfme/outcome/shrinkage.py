@@ -17,7 +17,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from pyfme._common import Array
-from pyfme.constants import CAUTIOUS_WEIGHT, REFERENCE_RATIO
+from pyfme.constants import CAUTIOUS_WEIGHT, REFERENCE_RATIO, SPARE_FREEDOM, VALIDATED_WEIGHT
 from pyfme.outcome.priors import Prior
 
 # Ratios of explained to residual variance. The prior is flat in their root up to 1, then in
@@ -29,10 +29,6 @@ _LOG_PRIOR -= logsumexp(_LOG_PRIOR)
 _LARGEST_ON_A_LINK = 100
 # How well the eigenvalues of D'D are known, relative to the largest.
 _ROUNDING = 1e-13
-# The weight of cross-validation in predictions: no prior is true of real curves.
-_VALIDATED = 0.5
-# It cannot judge a fit that leaves less than this share of the degrees of freedom.
-_SPARE = 0.2
 
 
 @dataclass(frozen=True)
@@ -167,7 +163,7 @@ def shrink(
     if any(validated := [prior.validated for prior in priors]):
         residual = None if spread is None else (total, freedom, rounding)
         held_out = _cross_validated(gains, spectrum, projections, residual)
-        weights = _leaning(weights, held_out + log_prior[:, :, None], validated, _VALIDATED)
+        weights = _leaning(weights, held_out + log_prior[:, :, None], validated, VALIDATED_WEIGHT)
     cautious = [prior.cautious for prior in priors]
     wide = np.array(cautious) | (not any(cautious))
     return Posterior(
@@ -195,8 +191,8 @@ def _cross_validated(
         return fall / 2 - parameters
     total, freedom, rounding = residual
     left, spare = np.maximum(1 - fall / total, 1e-14) + rounding / total, 1 - parameters / freedom
-    loss = left / np.maximum(spare, _SPARE) ** 2
-    return np.where(spare > _SPARE, -freedom / 2 * np.log(loss), -np.inf)
+    loss = left / np.maximum(spare, SPARE_FREEDOM) ** 2
+    return np.where(spare > SPARE_FREEDOM, -freedom / 2 * np.log(loss), -np.inf)
 
 
 def _leaning(weights: Array, log_weights: Array, marked: list[bool], share: float) -> Array:

@@ -61,7 +61,6 @@ def numbers(case):
     return {f"{case}: {name}": np.asarray(value, dtype=float) for name, value in found.items()}
 
 
-@pytest.mark.filterwarnings("ignore:The curves of .* are unlike")
 @pytest.mark.parametrize("case", CASES)
 def test_the_numbers_are_those_of_the_first_release(case):
     with np.load(FILE) as expected:
