@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from pyfme.measurement.base import Measurement
 from pyfme.measurement.choice import measure
 from pyfme.measurement.methods import Settings
 from pyfme.measurement.outliers import outlying_curves
-from pyfme.measurement.scores import Scores
+from pyfme.measurement.scores import Refit, Scores
 from pyfme.measurement.signal import Signal
 from pyfme.measurement.splits import IN_SPAN, Splits, own_split
 from pyfme.messages import Diagnostic, refusal
@@ -78,6 +79,11 @@ class Measured:
         if curves is self.curves and self.summaries is not None:
             return self.summaries[:, : len(functions)]
         return self.measurement.unbiased_coordinates(curves, functions)
+
+    @cached_property
+    def refitter(self) -> Refit:
+        """The jackknife of each correction needs the same one."""
+        return self.measurement.refitter(self.fitted_curves(), self.weights)
 
     def fitted_curves(self) -> Curves:
         if self.curves is None:

@@ -90,7 +90,7 @@ class SamplingDesign:
 
     @property
     def clustered(self) -> bool:
-        return self.n_units < np.count_nonzero(self.weights)
+        return self.n_units < int(np.count_nonzero(self.weights))
 
     @cached_property
     def unit_strata(self) -> Array:

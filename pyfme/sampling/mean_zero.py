@@ -58,9 +58,8 @@ class HypothesisTest:
         return cls(hypothesis, float(statistic), float(df), float(p_value))
 
     def __str__(self) -> str:
-        return (
-            f"{self.hypothesis}: χ²({self.df:.1f}) = {self.statistic:.1f}, p = {self.p_value:.3g}"
-        )
+        result = f"χ²({self.df:.1f}) = {self.statistic:.1f}, p = {self.p_value:.3g}"
+        return f"Null hypothesis: {self.hypothesis}. {result}"
 
 
 def mean_zero_test(

@@ -42,11 +42,7 @@ def refits(model: Model, names: set[str]) -> list[Refit]:
         model.signals[name].rank * (len(folds) + len(model.signals[name].grid)) for name in names
     )
     require_memory(1.0 * GROUPS * size, "A confidence band", "Use a coarser grid.")
-    refitters = {
-        name: each.measurement.refitter(each.fitted_curves(), each.weights)
-        for name, each in model.measured.items()
-        if name in names
-    }
+    refitters = {name: each.refitter for name, each in model.measured.items() if name in names}
     for group in [None, *range(folds.max() + 1)]:
         refit = Refit(folds == group, {}, {})
         for name, refitter in refitters.items():
