@@ -37,7 +37,8 @@ def contrast_weights(
     if not trailing:
         return dict(posterior)
     found = {choice: min(posterior[choice], prior[choice]) for choice in finite}
-    rest, share = 1 - sum(found.values()), np.mean([each.real_error_share for each in splits])
+    rest = 1 - sum(found.values())
+    share = float(np.mean([each.real_error_share for each in splits]))
     likeliest = max(trailing, key=trailing.__getitem__)
     most = tuple(
         place if split.in_span else own.most_corrected

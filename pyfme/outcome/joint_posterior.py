@@ -9,7 +9,7 @@ coefficients move by T_c e, with T_c = (I, −Σ_r G_rc). The curves' priors are
 covariances C_c that they expect of such errors add up to Σ_c T_c C_c T_c'.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -35,7 +35,7 @@ class Whitened:
 
     def __init__(self, gram: Array, roots: list[Array], places: list[Array] | None = None) -> None:
         self.gram, self.roots = gram, roots
-        self.places = places or _runs([len(root) for root in roots])
+        self.places: Sequence[Array | slice] = places or _runs([len(root) for root in roots])
         self.runs = _runs([root.shape[1] for root in roots])
         precision = self.whitened(self.whitened(gram).T)
         np.fill_diagonal(precision, 1 + (1 + _ROUNDING) * precision.diagonal())
@@ -144,7 +144,8 @@ class JointPosterior:
         part = self.parts[0]
         found = np.zeros_like(part.whole.gram)
         for place, own in zip(part.whole.places, part.given_others, strict=True):
-            found[np.ix_(place, place)] = own.reference_covariance()
+            rows = np.arange(len(found))[place]
+            found[np.ix_(rows, rows)] = own.reference_covariance()
         return found
 
     def bias(self) -> Array:

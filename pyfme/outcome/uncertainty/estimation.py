@@ -194,8 +194,8 @@ class _Estimation:
         linear, model = self.linear[self.heaviest], self.model
         identity, ranks = np.eye(linear.columns.shape[1]), [x.rank for x in model.signals.values()]
         functions = model.functions(self.heaviest.choice)
-        scalars = replace(self.origin, response_functions=np.ones((1, 1)))
-        scalars = surfaces(identity[:, :, None], functions, model.signals, scalars)[SCALARS]
+        origin = replace(self.origin, response_functions=np.ones((1, 1)))
+        scalars = surfaces(identity[:, :, None], functions, model.signals, origin)[SCALARS]
         each = [place[:_LEADING] for place in places(ranks, ranks)]
         leading, ends = np.concatenate(each), np.cumsum(list(map(len, each)))
         contrasts = np.hstack([identity[:, leading], scalars.at()[:, 0]])

@@ -48,7 +48,7 @@ def refits(model: Model, names: set[str]) -> list[Refit]:
         for name, refitter in refitters.items():
             own = np.ones(len(folds), dtype=bool)
             if model.levels is not None:
-                own = model.levels.codes == model.levels.names.index(name)
+                own &= model.levels.codes == model.levels.names.index(name)
             rows = np.flatnonzero(refit.left_out[own])
             refit.functions[name], scores = refitter(rows if rows.size else None)
             # The scores of other levels' subjects are never used.

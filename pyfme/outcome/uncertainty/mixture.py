@@ -6,7 +6,8 @@ estimates adds Σ w (bₛ − b)(bₛ − b)'. The reported slope has the slope'
 slope and the orthogonal effects have those of contrasts.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 
@@ -15,6 +16,10 @@ from pyfme.outcome.joint import places
 from pyfme.outcome.model import Model
 from pyfme.outcome.submodels import Submodel
 from pyfme.outcome.uncertainty.linearisation import Errors
+
+
+def _total(stacks: Sequence[Array]) -> Array:
+    return reduce(np.add, stacks)
 
 
 class Mixture:
@@ -45,7 +50,7 @@ class Mixture:
     def shared(self, errors: Mapping[Submodel, Errors]) -> Errors:
         """Of stacks whose rows have the same cause in every submodel."""
         each = [self._scaled(self.embedded(x, own), self.weights[x]) for x, own in errors.items()]
-        return Errors(*(sum(stacks) for stacks in zip(*each, strict=True)))
+        return Errors(*map(_total, zip(*each, strict=True)))
 
     def independent(self, errors: Mapping[Submodel, Errors]) -> Errors:
         each = [
@@ -53,7 +58,9 @@ class Mixture:
             for x, own in errors.items()
         ]
         # A response curve has independent random draws, which may simply be added.
-        pool = sum if each[0][0].shape[2] > 1 else np.concatenate
+        pool: Callable[[Sequence[Array]], Array] = (
+            _total if each[0][0].shape[2] > 1 else np.concatenate
+        )
         return Errors(*(pool(stacks) for stacks in zip(*each, strict=True)))
 
     def spread(self, estimates: Mapping[Submodel, Errors]) -> Errors:
@@ -67,5 +74,5 @@ class Mixture:
 
     def _scaled(self, errors: Errors, factors: Array) -> list[Array]:
         width = errors.reported.shape[1]
-        reported = np.where(np.arange(width) < width - self.n_orthogonal, *factors)
+        reported = np.where(np.arange(width) < width - self.n_orthogonal, factors[0], factors[1])
         return [reported[:, None] * errors.reported, factors[1] * errors.debiased]
