@@ -30,6 +30,7 @@ from pyfme.curves.sparse import Observations
 from pyfme.measurement.base import Measurement
 from pyfme.measurement.common.gaps import bridge_gaps, refuse_empty_curves
 from pyfme.measurement.signal import Signal
+from pyfme.measurement.sparse.checks import refuse_empty
 from pyfme.sampling.design import SamplingDesign
 
 # The numbers of components, and the chance that an ordinary curve exceeds any one limit, if its
@@ -73,6 +74,7 @@ class TrainingSpan:
                 counts = store.counts[subjects]
                 found.append(by_subject(self._with_flat(block), counts) / counts[:, None, None])
         elif isinstance(store, Observations):
+            refuse_empty(store, curves.labels)
             found = [self._with_flat(block) for block in _at_grid_points(curves, self.mean)]
         else:
             found = list(map_blocks(self._with_flat, store))

@@ -42,6 +42,8 @@ def test_every_form_of_a_change_gives_the_same():
     np.testing.assert_allclose(table, table.iloc[[0] * len(forms)])
 
 
+# A narrow window lies mostly outside the three components, and is rightly warned of.
+@pytest.mark.filterwarnings("ignore:The change .* lies mostly outside")
 @settings(max_examples=15)
 @given(st.floats(0, 23), st.floats(0.01, 0.99), st.floats(0.1, 0.9))
 def test_windows_add_up(start, length, cut):
