@@ -40,9 +40,10 @@ def of_regions(fit: Fit, regions: pd.DataFrame) -> Iterator[Finding]:
         inside, where = window(template.axis, region.start, region.end), ""
         if response is not None:
             ends = region.response_start, region.response_end
+            stretch = terms.stretch(response, *ends)
             across = window(response.axis, *ends) * response.weights
-            across, then = across / across.sum(), f", on average {terms.stretch(response, *ends)}"
-            where = f", on the response {terms.stretch(response, *ends)}"
+            across, then = across / across.sum(), f", on average over the response curve {stretch}"
+            where = f", on the response {stretch}"
         place, step = (
             terms.stretch(template, region.start, region.end),
             usual_step(fit, name, inside),
