@@ -9,7 +9,8 @@ design-based variance V is referred to F(d, dν), with d = (tr V)² / tr V² and
 degrees of freedom (Rao and Scott, 1984).
 
 Several tests of one hypothesis are combined by Cauchy's rule, p = ½ − arctan(T) / π with T the
-mean of cot(π pₖ), which holds however they are correlated (Liu and Xie, 2020).
+mean of cot(π pₖ), which holds for small p however they are correlated (Liu and Xie, 2020). At 5%,
+the nested tests that are used here have a size of up to 5.7%.
 """
 
 from collections.abc import Sequence
