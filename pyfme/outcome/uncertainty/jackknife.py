@@ -34,6 +34,20 @@ class Refit:
     scores: dict[str, Scores]
 
 
+def _subjects_of(model: Model, name: str) -> Array:
+    """A mask of those whom this curve's measurement model was fitted on."""
+    assert model.sampling is not None
+    if model.levels is None:
+        return np.ones(len(model.sampling), dtype=bool)
+    assert model.levels.codes is not None
+    return np.equal(model.levels.codes, model.levels.names.index(name))
+
+
+def _for_all_subjects(scores: Scores, own: Array) -> Scores:
+    """Other levels' subjects get a neighbour's scores, which are never used."""
+    return scores if own.all() else scores.take(np.cumsum(own) - 1)
+
+
 def refits(model: Model, names: set[str]) -> list[Refit]:
     """Of the curves with these `names`: first with all subjects, then without each group."""
     assert model.sampling is not None
@@ -46,13 +60,10 @@ def refits(model: Model, names: set[str]) -> list[Refit]:
     for group in [None, *range(folds.max() + 1)]:
         refit = Refit(folds == group, {}, {})
         for name, refitter in refitters.items():
-            own = np.ones(len(folds), dtype=bool)
-            if model.levels is not None:
-                own &= model.levels.codes == model.levels.names.index(name)
+            own = _subjects_of(model, name)
             rows = np.flatnonzero(refit.left_out[own])
             refit.functions[name], scores = refitter(rows if rows.size else None)
-            # The scores of other levels' subjects are never used.
-            refit.scores[name] = scores if own.all() else scores.take(np.cumsum(own) - 1)
+            refit.scores[name] = _for_all_subjects(scores, own)
         found.append(refit)
     return found
 
@@ -95,10 +106,8 @@ def bias_corrected(model: Model) -> Refit | None:
     found = Refit(np.zeros(len(model.sampling), dtype=bool), {}, {})
     for name, each in model.measured.items():
         if corrected := each.measurement.bias_corrected(each.fitted_curves(), each.weights):
-            found.functions[name], found.scores[name] = corrected
-            if model.levels is not None:
-                own = model.levels.codes == model.levels.names.index(name)
-                found.scores[name] = corrected[1].take(np.cumsum(own) - 1)
+            found.functions[name], scores = corrected
+            found.scores[name] = _for_all_subjects(scores, _subjects_of(model, name))
     return found if found.scores else None
 
 
